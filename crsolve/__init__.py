@@ -1,0 +1,42 @@
+"""crsolve: change the least vertex weight so that every color of a graph is connected.
+
+The public interface is the names in ``__all__``, the module ``crsolve.plugins`` and the command line. Each name is
+imported on first use, so that ``import crsolve`` loads no solver.
+"""
+
+import logging
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from crsolve.checker import Verdict, check
+    from crsolve.errors import InputError
+    from crsolve.instance import Instance
+    from crsolve.result import Progress, Result
+    from crsolve.solver import relax, solve
+
+__version__ = "0.1.0"
+__all__ = ["InputError", "Instance", "Progress", "Result", "Verdict", "check", "relax", "solve"]
+
+_HOMES = {
+    "InputError": "errors",
+    "Instance": "instance",
+    "Progress": "result",
+    "Result": "result",
+    "Verdict": "checker",
+    "check": "checker",
+    "relax": "solver",
+    "solve": "solver",
+}
+
+logging.getLogger(__name__).addHandler(logging.NullHandler())
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'crsolve' has no attribute {name!r}")
+    return getattr(import_module(f"crsolve.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

@@ -1,0 +1,1 @@
+"""Branch-and-price for the connected subgraph formulation."""

@@ -1,0 +1,47 @@
+"""An undirected graph on the vertices 0..n-1, in the flat arrays that kernels read."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+Ints = NDArray[np.int32]
+Floats = NDArray[np.float64]
+Bools = NDArray[np.bool_]
+
+UNCOLORED = -1
+
+
+def simple_edges(n: int, pairs: ArrayLike) -> Ints:
+    """The distinct pairs without loops, as sorted rows (u, v) with u < v."""
+    ends = np.asarray(pairs, dtype=np.int64).reshape(-1, 2)
+    low, high = ends.min(axis=1), ends.max(axis=1)
+    codes = np.sort((low * n + high)[low != high])
+    codes = codes[np.diff(codes, prepend=-1) != 0]
+    return np.column_stack(np.divmod(codes, max(n, 1))).astype(np.int32)
+
+
+class Graph(NamedTuple):
+    """Adjacency lists end to end: the neighbors of v are ``head[start[v]:start[v + 1]]``, in increasing order."""
+
+    start: Ints
+    head: Ints
+
+    @staticmethod
+    def from_edges(n: int, edges: Ints) -> "Graph":
+        """The graph with the given rows (u, v), which hold no loop and no repeat."""
+        tails = np.concatenate((edges[:, 0], edges[:, 1]))
+        heads = np.concatenate((edges[:, 1], edges[:, 0]))
+        start = np.concatenate(([0], np.cumsum(np.bincount(tails, minlength=n))))
+        return Graph(start.astype(np.int32), heads[np.lexsort((heads, tails))].astype(np.int32))
+
+    @property
+    def n(self) -> int:
+        return len(self.start) - 1
+
+    def neighbors(self, v: int) -> Ints:
+        return self.head[self.start[v] : self.start[v + 1]]
+
+    def tails(self) -> Ints:
+        """The vertex that each arc leaves, parallel to ``head``."""
+        return np.repeat(np.arange(self.n, dtype=np.int32), np.diff(self.start))

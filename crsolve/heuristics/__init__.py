@@ -1,0 +1,1 @@
+"""Construction and annealing, used by every method."""

@@ -1,0 +1,72 @@
+"""The methods' names, and the options that each of them takes."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from numbers import Integral, Real
+
+from crsolve.errors import InputError
+
+EXACT_METHODS = ("auto", "subgraph", "representatives", "vertex-cut", "flow", "arborescence")
+METHODS = (*EXACT_METHODS, "heuristic")
+LETTERS = {"S": "subgraph", "R": "representatives", "C": "vertex-cut", "F": "flow"}
+BACKENDS = ("scip", "cbc", "highs")
+PRICINGS = ("combinatorial", "mip")
+CUT_FAMILIES = ("generalized", "multiway")
+
+# Option → its flag, and the methods for which it may leave its default.
+_VARIANTS = {
+    "expanding": ("--no-expanding", ("subgraph", "vertex-cut", "flow")),
+    "pricing": ("--pricing", ("subgraph",)),
+    "master_mip": ("--master-mip", ("subgraph",)),
+    "cuts": ("--cuts", ("vertex-cut", "representatives")),
+    "backend": ("--backend", ("flow",)),
+    "heuristics": ("--no-heuristics", EXACT_METHODS),
+}
+
+
+def method_name(name: str) -> str:
+    """The full name of a method, given that name or the paper's letter."""
+    full = LETTERS.get(str(name).upper(), str(name).lower())
+    _require_one_of("method", full, METHODS)
+    return full
+
+
+@dataclass(frozen=True)
+class Options:
+    """The settings of one solve, validated on construction. `crsolve.solve` describes each."""
+
+    method: str = "auto"
+    time_limit: float | None = None
+    gap: float = 0.0
+    seed: int = 0
+    reductions: bool = True
+    heuristics: bool = True
+    expanding: bool = True
+    pricing: str = "combinatorial"
+    master_mip: bool = False
+    cuts: Sequence[str] = ()
+    backend: str = "scip"
+
+    def __post_init__(self) -> None:
+        cuts = self.cuts.split(",") if isinstance(self.cuts, str) else self.cuts
+        object.__setattr__(self, "cuts", tuple(sorted({str(family).strip() for family in cuts} - {""})))
+        object.__setattr__(self, "method", method_name(self.method))
+        if self.time_limit is not None and not (isinstance(self.time_limit, Real) and self.time_limit >= 0):
+            raise InputError(f"the time limit must be a number of seconds, 0 or more, not {self.time_limit!r}")
+        if not (isinstance(self.gap, Real) and 0 <= self.gap < math.inf):
+            raise InputError(f"the gap must be a fraction, 0 or more (0.01 is 1%), not {self.gap!r}")
+        if not (isinstance(self.seed, Integral) and self.seed >= 0):
+            raise InputError(f"the seed must be a whole number, 0 or more, not {self.seed!r}")
+        _require_one_of("pricing", self.pricing, PRICINGS)
+        _require_one_of("back end", self.backend, BACKENDS)
+        for family in self.cuts:
+            _require_one_of("cut family", family, CUT_FAMILIES)
+        for option, (flag, methods) in _VARIANTS.items():
+            if getattr(self, option) != getattr(Options, option) and self.method not in methods:
+                raise InputError(f"{flag} does not apply to the method {self.method}, only to: {', '.join(methods)}")
+
+
+def _require_one_of(what: str, value: str, choices: tuple[str, ...]) -> None:
+    if value not in choices:
+        raise InputError(f"unknown {what} {value!r}; choose from: {', '.join(choices)}")

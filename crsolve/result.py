@@ -1,0 +1,102 @@
+"""What a solve returns, and what it reports on the way."""
+
+from collections.abc import Hashable, Iterable
+from dataclasses import dataclass, field
+from typing import Any, Literal
+
+from crsolve.errors import InputError
+
+FORMAT_VERSION = 1
+
+Status = Literal["optimal", "time_limit", "gap_limit", "interrupted", "feasible"]
+
+
+def relative_gap(kept: float, bound: float) -> float:
+    """(bound − kept) / kept. A search starts by keeping a heaviest vertex, so kept is 0 only if the bound is."""
+    return (bound - kept) / kept if kept > 0 else 0.0
+
+
+@dataclass(frozen=True)
+class Progress:
+    """The state of a search at one moment: the best kept weight so far, and a valid upper bound on it."""
+
+    seconds: float
+    nodes: int
+    kept: float
+    bound: float
+
+    @property
+    def gap(self) -> float:
+        return relative_gap(self.kept, self.bound)
+
+
+@dataclass(frozen=True)
+class Result:
+    """A convex coloring that passed the checker, and how far from optimal it can be.
+
+    Attributes
+    ----------
+    status
+        "optimal" only when proved; else the limit that ended the run, or "feasible" from the heuristic.
+    kept, cost
+        The weight of the vertices that keep their color, and of those that lose it.
+    bound
+        No convex coloring keeps more than this, whatever the status.
+    method
+        The method that ran. Where ``auto`` gave parts to different methods, the one that had the most vertices.
+    seconds, nodes
+        Solve time without reading and compiling, and search nodes.
+    coloring
+        Vertex name → color name, or None.
+    recolored
+        The vertices that lose their color.
+    trace
+        A record for each change of the best value or of the bound.
+    """
+
+    status: Status
+    kept: float
+    cost: float
+    bound: float
+    method: str
+    seconds: float
+    nodes: int
+    coloring: dict[Hashable, Hashable | None] = field(repr=False)
+    recolored: list[Hashable] = field(repr=False)
+    trace: tuple[Progress, ...] = field(default=(), repr=False, compare=False)
+
+    @property
+    def gap(self) -> float:
+        """(bound − kept) / kept."""
+        return relative_gap(self.kept, self.bound)
+
+    def to_dict(self) -> dict[str, Any]:
+        """The object that ``crsolve solve --json`` prints: names as text, whole numbers without a decimal point."""
+        require_distinct_text(self.coloring, "vertices")
+        require_distinct_text({c for c in self.coloring.values() if c is not None}, "colors")
+        return {
+            "format_version": FORMAT_VERSION,
+            "status": self.status,
+            "kept": plain_number(self.kept),
+            "cost": plain_number(self.cost),
+            "bound": plain_number(self.bound),
+            "gap": self.gap,
+            "method": self.method,
+            "seconds": self.seconds,
+            "nodes": self.nodes,
+            "coloring": {str(v): None if c is None else str(c) for v, c in self.coloring.items()},
+            "recolored": [str(v) for v in self.recolored],
+        }
+
+
+def plain_number(value: float) -> int | float:
+    """73.0 as 73, and any other number as it is."""
+    return int(value) if float(value).is_integer() and abs(value) < 2**53 else float(value)
+
+
+def require_distinct_text(names: Iterable[Hashable], kind: str) -> None:
+    """Refuse names such as 1 and "1", which a file could not tell apart."""
+    seen: dict[str, Hashable] = {}
+    for name in names:
+        if (other := seen.setdefault(str(name), name)) is not name:
+            raise InputError(f"the {kind} {other!r} and {name!r} have the same text, so a file cannot hold both")
