@@ -12,11 +12,13 @@ if TYPE_CHECKING:
     from crsolve.checker import Verdict, check
     from crsolve.errors import InputError
     from crsolve.instance import Instance
+    from crsolve.io.reader import read
+    from crsolve.io.writer import write
     from crsolve.result import Progress, Result
     from crsolve.solver import relax, solve
 
 __version__ = "0.1.0"
-__all__ = ["InputError", "Instance", "Progress", "Result", "Verdict", "check", "relax", "solve"]
+__all__ = ["InputError", "Instance", "Progress", "Result", "Verdict", "check", "read", "relax", "solve", "write"]
 
 _HOMES = {
     "InputError": "errors",
@@ -25,8 +27,10 @@ _HOMES = {
     "Result": "result",
     "Verdict": "checker",
     "check": "checker",
+    "read": "io.reader",
     "relax": "solver",
     "solve": "solver",
+    "write": "io.writer",
 }
 
 logging.getLogger(__name__).addHandler(logging.NullHandler())

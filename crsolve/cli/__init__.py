@@ -1,0 +1,83 @@
+"""The command line. Each command is a function in the module of its name, which imports the library when it runs."""
+
+import logging
+import os
+import sys
+from collections.abc import Sequence
+from importlib import import_module
+from typing import Annotated, NoReturn
+
+import typer
+
+import crsolve
+from crsolve.cli.terminal import Notices, say
+from crsolve.errors import InputError
+
+COMMANDS: tuple[str, ...] = ()
+
+REJECTED, BAD_INPUT, INTERRUPTED, BROKEN_PIPE = 1, 2, 130, 141
+
+
+def main(arguments: Sequence[str] | None = None) -> NoReturn:
+    """Run a command and exit with its status. This is the one place where errors become messages."""
+    logger, notices = logging.getLogger("crsolve"), Notices()
+    level = logger.level
+    logger.addHandler(notices)
+    logger.setLevel(logging.INFO)
+    try:
+        sys.exit(_run(arguments))
+    finally:
+        logger.removeHandler(notices)
+        logger.setLevel(level)
+
+
+def _run(arguments: Sequence[str] | None) -> int | str | None:
+    for stream in sys.stdout, sys.stderr:
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors="backslashreplace")
+    try:
+        try:
+            _application()(args=arguments, prog_name="crsolve")
+        finally:
+            sys.stdout.flush()
+    except SystemExit as stop:
+        return stop.code
+    except KeyboardInterrupt:
+        return INTERRUPTED
+    except BrokenPipeError:
+        # Python flushes standard output once more as it exits.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return BROKEN_PIPE
+    except (InputError, OSError) as error:
+        say(f"crsolve: error: {error}")
+    except MemoryError:
+        say("crsolve: error: out of memory")
+    return BAD_INPUT
+
+
+def _application() -> typer.Typer:
+    app = typer.Typer(
+        add_completion=False,
+        no_args_is_help=True,
+        pretty_exceptions_enable=False,
+        rich_markup_mode=None,
+        context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
+    )
+    app.callback()(_program)
+    for name in COMMANDS:
+        app.command(name)(getattr(import_module(f"crsolve.cli.{name}"), name))
+    return app
+
+
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        print(f"crsolve {crsolve.__version__}")
+        raise typer.Exit
+
+
+def _program(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version and exit.")
+    ] = False,
+) -> None:
+    """Convex recoloring: change the least vertex weight so that every color of a graph or tree is connected."""

@@ -1,0 +1,170 @@
+"""The one place where a file is opened, decompressed and decoded."""
+
+import bz2
+import codecs
+import gzip
+import io
+import lzma
+import os
+import re
+import zlib
+from collections.abc import Callable, Iterator
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+from crsolve.errors import InputError
+from crsolve.io import limits
+
+FilePath = str | os.PathLike[str]
+
+_COMPRESSIONS: dict[bytes, Callable[[io.BytesIO], Any]] = {
+    b"\x1f\x8b": gzip.open,
+    b"BZh91AY&SY": bz2.open,
+    b"\xfd7zXZ\x00": lzma.open,
+}
+_COMPRESSED_SUFFIXES = (".gz", ".bz2", ".xz")
+# UTF-32 comes first, because its little-endian mark starts with that of UTF-16.
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+    codecs.BOM_UTF8: "utf-8-sig",
+}
+_DECLARATION = re.compile(rb"""\s*<\?xml[^>]*encoding\s*=\s*["']([\w.-]+)""")
+_CHUNK = 2**22
+
+
+class Source:
+    """A file's content, and the remarks that reading it gives rise to.
+
+    Attributes
+    ----------
+    name
+        The path as the user gave it, for messages.
+    suffix, stem
+        The extension in lower case and the name without it, both without ``.gz``.
+    data
+        The bytes, decompressed.
+    notes
+        What was guessed or ignored. Several sources may share the list.
+    """
+
+    def __init__(self, path: FilePath, encoding: str | None = None, notes: list[str] | None = None) -> None:
+        self.path = Path(path)
+        self.name = os.fspath(path)
+        self.encoding = encoding
+        self.notes = [] if notes is None else notes
+        bare = self.path.with_suffix("") if self.path.suffix.lower() in _COMPRESSED_SUFFIXES else self.path
+        self.suffix, self.stem = bare.suffix.lower(), bare.stem
+        try:
+            with self.path.open("rb") as file:
+                limits.require_at_most(os.fstat(file.fileno()).st_size, limits.MAX_BYTES, "bytes", self.name)
+                self.data = self._decompress(self._read(file, limits.MAX_BYTES))
+        except OSError as error:
+            raise self.error(f"cannot be read: {(error.strerror or str(error)).lower()}") from None
+
+    def error(self, cause: str, line: int | None = None) -> InputError:
+        return InputError(f"{self.place(line)}: {cause}")
+
+    def place(self, line: int | None = None) -> str:
+        return self.name if line is None else f"{self.name}, line {line}"
+
+    def error_at(self, cause: str, offset: int) -> InputError:
+        """An error at a position in ``text``."""
+        column = offset - self.text.rfind("\n", 0, offset)
+        return InputError(f"{self.place(self.text.count(chr(10), 0, offset) + 1)}, column {column}: {cause}")
+
+    @cached_property
+    def text(self) -> str:
+        """The content without byte-order marks, with every line ending in a line feed alone."""
+        text = self._decode().replace("\ufeff", "").rstrip("\x1a\x00")
+        if "\x00" in text:
+            raise self.error("this is not a text file")
+        return re.sub("\r\r?\n?", lambda end: "\n\n" if end[0] == "\r\r" else "\n", text) if "\r" in text else text
+
+    def lines(self, comment: str | tuple[str, ...] = ()) -> Iterator[tuple[int, str]]:
+        """The number and trimmed text of each line that is neither empty nor a comment."""
+        for number, raw in enumerate(self.text.split("\n"), 1):
+            if (line := raw.strip()) and not line.startswith(comment):
+                yield number, line
+
+    def _read(self, file: Any, limit: int) -> bytes:
+        chunks, size = [], 0
+        while chunk := file.read(_CHUNK):
+            chunks.append(chunk)
+            if (size := size + len(chunk)) > limit:
+                raise self.error(f"the content expands beyond the limit of {limit:,} bytes")
+        return b"".join(chunks)
+
+    def _decompress(self, data: bytes) -> bytes:
+        for magic, opener in _COMPRESSIONS.items():
+            if data.startswith(magic):
+                try:
+                    return self._read(opener(io.BytesIO(data)), limits.expansion_limit(len(data)))
+                except (OSError, EOFError, zlib.error, lzma.LZMAError):
+                    raise self.error("the compressed file is damaged or cut short") from None
+        return data
+
+    def _decode(self) -> str:
+        encoding = _marked_encoding(self.data)
+        if encoding is None:
+            try:
+                return self.data.decode("utf-8") if self.encoding is None else self._decode_unmarked(self.encoding)
+            except UnicodeDecodeError:
+                return self._decode_legacy()
+        return self._decode_as(encoding)
+
+    def _decode_unmarked(self, encoding: str) -> str:
+        """Valid UTF-8 is hardly ever anything else, so one file may be UTF-8 while another needs ``encoding``."""
+        require_encoding(encoding)
+        return self.data.decode("utf-8")
+
+    def _decode_legacy(self) -> str:
+        declared = _DECLARATION.match(self.data)
+        if encoding := self.encoding or (declared and declared[1].decode()):
+            return self._decode_as(encoding)
+        encoding, label = _western_code_page(self.data)
+        self.notes.append(f"{self.path.name} is not UTF-8 and was read as {label} (--encoding names another)")
+        return self._decode_as(encoding)
+
+    def _decode_as(self, encoding: str) -> str:
+        try:
+            return self.data.decode(encoding)
+        except LookupError:
+            raise self.error(f"the encoding {encoding!r} is unknown") from None
+        except UnicodeDecodeError as error:
+            line = self.data.count(b"\n", 0, error.start) + 1
+            raise self.error(f"the text is not valid {encoding}; name its encoding with --encoding", line) from None
+
+
+def require_encoding(encoding: str) -> None:
+    try:
+        b"a".decode(encoding, "ignore")
+    except LookupError:
+        raise InputError(f"the encoding {encoding!r} is unknown; examples are cp1250, cp1251 and shift_jis") from None
+
+
+def _marked_encoding(data: bytes) -> str | None:
+    """The encoding that a byte-order mark shows, or the zero bytes of UTF-16 without one."""
+    for mark, encoding in _MARKS.items():
+        if data.startswith(mark):
+            return encoding
+    even, odd = data[:4096:2].count(0), data[1:4096:2].count(0)
+    if max(even, odd) > len(data[:4096]) / 4 and min(even, odd) < max(even, odd) / 10:
+        return "utf-16-be" if even > odd else "utf-16-le"
+    return None
+
+
+def _western_code_page(data: bytes) -> tuple[str, str]:
+    """Of the Western code pages, the one that makes the most Western letters of the bytes outside ASCII."""
+    high = bytes(data.translate(None, bytes(range(128)))[:4096])
+    pages = {"cp1252": "Windows-1252", "mac_roman": "Mac Roman", "cp850": "DOS 850"}
+
+    def plausibility(page: str) -> int:
+        text = high.decode(page, "replace")
+        return -1 if "\ufffd" in text else sum(map(text.count, "àáâãäåæçèéêëíîïñóôöøùúûüßÄÅÉÖØÜ–—‘’“”€°µ×\xa0"))
+
+    best = max(pages, key=plausibility)
+    return best, pages[best]
