@@ -1,0 +1,1 @@
+"""Instance generators, the batch runner and its reports."""
