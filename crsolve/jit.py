@@ -16,7 +16,7 @@ from crsolve.clock import Clock
 
 Function = Callable[..., Any]
 
-_COMMON: dict[str, Any] = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
+_COMMON: dict[str, Any] = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True, "fastmath": {"reassoc", "contract"}}
 _BARE: dict[str, Any] = {"_nrt": False, "no_cpython_wrapper": True}
 _digests: dict[str, str] = {}
 
@@ -35,6 +35,12 @@ def step(function: Function) -> Function:
     """Compile a function that only kernels call. It counts no references, so it cannot allocate or copy slices."""
     _digest(function)
     return njit(**_COMMON, **_BARE)(function)
+
+
+def inline(function: Function) -> Function:
+    """Compile a small, hot `step` into each of its callers, which saves passing the arrays."""
+    _digest(function)
+    return njit(forceinline=True, **_COMMON, **_BARE)(function)
 
 
 def _digest(function: Callable[..., Any]) -> str:

@@ -8,18 +8,32 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from crsolve.bits import ONE, Words, bit, lowest, pack, random_below, random_unit, wide, word
+from crsolve.bits import (
+    Words,
+    assign,
+    empty_sets,
+    first_common,
+    flip,
+    grow,
+    has,
+    neighborhoods,
+    pack,
+    random_below,
+    random_unit,
+    wide,
+)
 from crsolve.graph import UNCOLORED, Floats, Graph, Ints
-from crsolve.jit import kernel, step
+from crsolve.jit import inline, kernel
 from crsolve.problem import Problem
+
+_OWN_COLOR_SHARE = 0.25
 
 
 class State(NamedTuple):
     graph: Graph
     color: Ints
-    weight: Floats
+    earns: Floats  # color, vertex → its weight if that is its color
     around: Words  # vertex → its neighbors
     own: Words  # color → the vertices that had it
     members: Words  # color → the vertices that have it now
@@ -28,124 +42,96 @@ class State(NamedTuple):
     scratch: Words
     labels: Ints
     best: Ints
-    random: NDArray[np.uint64]
+    random: Words
 
 
 def new_state(problem: Problem, seed: int) -> State:
-    n, k, graph = problem.n, problem.k, problem.graph
-    colored = np.flatnonzero(problem.color != UNCOLORED)
-    own = pack(problem.color[colored], colored, k, n)
+    n, k = problem.n, problem.k
+    own = problem.color == np.arange(k)[:, None]
     return State(
-        graph,
-        problem.color,
-        problem.weight,
-        pack(graph.tails(), graph.head, n, n),
-        own,
-        np.zeros_like(own),
-        np.zeros_like(own),
-        np.zeros(k),
-        np.zeros((5, own.shape[1]), np.uint64),
-        problem.color.copy(),
-        problem.color.copy(),
-        np.array([seed], np.uint64),
+        graph=problem.graph,
+        color=problem.color,
+        earns=own * problem.weight,
+        around=neighborhoods(problem.graph),
+        own=pack(own),
+        members=empty_sets(k, n),
+        core=empty_sets(k, n),
+        worth=np.zeros(k),
+        scratch=empty_sets(5, n),
+        labels=problem.color.copy(),
+        best=problem.color.copy(),
+        random=np.array([seed], np.uint64),
     )
 
 
-_LEFT, _PIECE, _FRONT, _LOSER, _WINNER = range(5)
-
-
-@step
-def _evaluate(state: State, c: int, out: int) -> float:
-    """The weight that the best piece of class c keeps. That piece goes to the scratch row ``out``."""
-    scratch, width = state.scratch, state.own.shape[1]
+@inline
+def _evaluate(state: State, c: int, best_piece: Words) -> float:
+    """The weight that the best piece of class c keeps."""
+    left, piece, reach = state.scratch[0], state.scratch[1], state.scratch[2]
+    assign(left, state.members[c])
     best = 0.0
-    for i in range(width):
-        scratch[_LEFT, i], scratch[out, i] = state.members[c, i], 0
-    for first in range(width):
-        while scratch[_LEFT, first] & state.own[c, first]:
-            for i in range(width):
-                scratch[_PIECE, i] = scratch[_FRONT, i] = 0
-            scratch[_FRONT, first] = bit(lowest(scratch[_LEFT, first] & state.own[c, first]))
-            scratch[_LEFT, first] ^= scratch[_FRONT, first]
-            kept, at, idle = 0.0, first, 0
-            while idle < width:
-                front = scratch[_FRONT, at]
-                scratch[_FRONT, at] = 0
-                scratch[_PIECE, at] |= front
-                idle = 0 if front else idle + 1
-                while front:
-                    v = 64 * at + lowest(front)
-                    front &= front - ONE
-                    kept += state.weight[v] * (state.color[v] == c)
-                    for i in range(width):
-                        reached = state.around[v, i] & scratch[_LEFT, i]
-                        scratch[_LEFT, i] ^= reached
-                        scratch[_FRONT, i] |= reached
-                at = at + 1 if at + 1 < width else 0
-            if kept > best:
-                best = kept
-                for i in range(width):
-                    scratch[out, i] = scratch[_PIECE, i]
+    for i in range(len(best_piece)):
+        best_piece[i] = 0
+    seed = first_common(left, state.own[c])
+    while seed >= 0:
+        kept = grow(state.around, state.earns[c], seed, left, piece, reach)
+        if kept > best:
+            best = kept
+            assign(best_piece, piece)
+        seed = first_common(left, state.own[c])
     return best
 
 
-@step
-def _adopt(state: State, c: int, worth: float, row: int) -> None:
-    state.worth[c] = worth
-    for i in range(state.own.shape[1]):
-        state.core[c, i] = state.scratch[row, i]
+@inline
+def _try_move(state: State, v: int, old: int, new: int, least: float) -> float:
+    """Recolor v if that gains at least ``least``. Returns the change in value."""
+    winner, loser = state.scratch[3], state.scratch[4]
+    in_core = old != UNCOLORED and has(state.core[old], v)
+    flip(state.members[new], v)
+    gain, loss = _evaluate(state, new, winner) - state.worth[new], 0.0
+    if old != UNCOLORED:
+        flip(state.members[old], v)
+        if in_core:
+            loss = state.worth[old] - _evaluate(state, old, loser)
+    if gain - loss < least:
+        flip(state.members[new], v)
+        if old != UNCOLORED:
+            flip(state.members[old], v)
+        return 0.0
+    state.labels[v] = new
+    state.worth[new] += gain
+    assign(state.core[new], winner)
+    if in_core:
+        state.worth[old] -= loss
+        assign(state.core[old], loser)
+    return gain - loss
 
 
 @kernel
 def anneal(state: State, moves: int, hot: float, cold: float, enough: float) -> float:
     """Anneal ``state.labels``, cooling geometrically. The best state seen goes to ``state.best``; returns its worth."""
-    graph, labels, members = state.graph, state.labels, state.members
-    n, k = len(labels), len(state.worth)
-    for c in range(k):
-        for i in range(members.shape[1]):
-            members[c, i] = 0
-    for v in range(n):
-        state.best[v] = labels[v]
-        if labels[v] != UNCOLORED:
-            members[labels[v], word(v)] |= bit(v)
-    value = 0.0
-    loser, winner = wide(_LOSER), wide(_WINNER)
-    for c in range(k):
-        _adopt(state, c, _evaluate(state, c, loser), loser)
+    graph, labels = state.graph, state.labels
+    n, value = len(labels), 0.0
+    for c in range(len(state.worth)):
+        for v in range(n):
+            if has(state.members[c], v) != (labels[v] == c):
+                flip(state.members[c], v)
+        state.worth[c] = _evaluate(state, c, state.core[c])
         value += state.worth[c]
-    best, temperature, cooling = value, hot, (cold / hot) ** (1 / moves)
-    for _ in range(moves):
-        temperature *= cooling
-        v = random_below(state.random, n)
-        degree = graph.start[v + 1] - graph.start[v]
-        old, new = wide(labels[v]), wide(state.color[v])
-        if degree and random_unit(state.random) < 0.75:
-            new = labels[graph.head[graph.start[v] + random_below(state.random, wide(degree))]]
-        if new in (old, UNCOLORED):
-            continue
-        least = temperature * math.log(random_unit(state.random))
-        in_core = old != UNCOLORED and state.core[old, word(v)] & bit(v) != 0
-        members[new, word(v)] ^= bit(v)
-        gain = _evaluate(state, new, winner) - state.worth[new]
-        loss = 0.0
-        if old != UNCOLORED:
-            members[old, word(v)] ^= bit(v)
-            if in_core:
-                loss = state.worth[old] - _evaluate(state, old, loser)
-        if gain - loss < least:
-            members[new, word(v)] ^= bit(v)
-            if old != UNCOLORED:
-                members[old, word(v)] ^= bit(v)
-            continue
-        labels[v] = new
-        _adopt(state, new, state.worth[new] + gain, winner)
-        if in_core:
-            _adopt(state, old, state.worth[old] - loss, loser)
-        value += gain - loss
+    best, temperature, cooling = -1.0, hot, (cold / hot) ** (1 / moves)
+    for _ in range(moves + 1):
         if value > best:
             best = value
-            for u in range(n):
-                state.best[u] = labels[u]
+            for v in range(n):
+                state.best[v] = labels[v]
             if best >= enough:
                 break
+        temperature *= cooling
+        v = random_below(state.random, n)
+        degree = wide(graph.start[v + 1] - graph.start[v])
+        old, new = wide(labels[v]), wide(state.color[v])
+        if degree and random_unit(state.random) > _OWN_COLOR_SHARE:
+            new = labels[graph.head[graph.start[v] + random_below(state.random, degree)]]
+        if new != old and new != UNCOLORED:
+            value += _try_move(state, v, old, new, temperature * math.log(random_unit(state.random)))
     return best
