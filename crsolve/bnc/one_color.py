@@ -1,0 +1,109 @@
+"""The maximum-weight connected subgraph by branch-and-cut: the vertex cut model of a single color.
+
+Only the vertices that matter, the *terminals*, are tied together: those with a positive profit, the forced ones and the
+anchors. Any other vertex that strays from their piece can be dropped at no loss.
+"""
+
+import math
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from pyscipopt import SCIP_EVENTTYPE, Eventhdlr, Model, Variable, quicksum
+
+from crsolve.bnc.connectivity import ConnectedSet
+from crsolve.bnc.handler import CutHandler
+from crsolve.bnc.search import strip
+from crsolve.graph import Bools, Floats, Graph, Ints
+from crsolve.scip import guarded, new_model, optimize
+
+# SCIP compares objective values with a relative tolerance of this order, which the bound has to cover.
+_SLACK = 1e-12
+_SETTINGS = {"separating/maxrounds": 3, "branching/pscost/priority": 100_000}
+
+
+def best_connected_set(
+    graph: Graph,
+    profit: Floats,
+    allowed: Bools,
+    forced: Bools,
+    anchors: Bools | None,
+    cutoff: float,
+    stop: Callable[[], bool],
+) -> tuple[Ints | None, float]:
+    """The most profitable non-empty connected set within ``allowed`` that holds all ``forced`` vertices and an anchor.
+
+    Returns its sorted vertices, or None if no such set has a profit above ``cutoff``; and an upper bound on that profit,
+    which is at least ``cutoff``. If ``stop()`` ends the search, the set is the best so far and the bound still holds.
+    """
+    if anchors is None or (anchors & forced).any():
+        anchors = forced if forced.any() else _some_best(profit, allowed)
+    anchors = anchors & allowed
+    if (forced & ~allowed).any() or not anchors.any():
+        return None, cutoff
+    trivial = float(profit[forced | (allowed & (profit > 0))].sum())
+    if trivial <= cutoff or stop():
+        return None, max(trivial, cutoff)
+    vertices = np.flatnonzero(allowed)
+    terminals = np.flatnonzero(allowed & (forced | anchors | (profit > 0))).astype(np.int32)
+    column = np.where(allowed, np.cumsum(allowed) - 1, -1).astype(np.int32)
+    with new_model() as model:
+        strip(model)
+        model.setParams(_SETTINGS)
+        variables = [model.addVar(vtype="B", lb=float(forced[v]), obj=-float(profit[v])) for v in vertices]
+        model.addCons(quicksum(variables[j] for j in column[anchors]) >= 1)
+        CutHandler(variables, ConnectedSet(graph, column, terminals, terminals[:0])).include(model, "connectivity")
+        chosen, bound = _maximize(model, variables, cutoff, stop)
+    bound = max(cutoff, min(trivial, bound + _SLACK * float(np.abs(profit[allowed]).sum())))
+    if chosen is None:
+        return None, bound
+    piece = _piece(graph, vertices[chosen], terminals)
+    value = float(profit[piece].sum())
+    return piece if value > cutoff else None, max(bound, value)
+
+
+def _some_best(profit: Floats, allowed: Bools) -> Bools:
+    """Vertices of which some best set holds one: the profitable ones, or else the least costly."""
+    return allowed & ((profit > 0) | (profit == profit[allowed].max(initial=-math.inf)))
+
+
+def _maximize(
+    model: Model, variables: list[Variable], cutoff: float, stop: Callable[[], bool]
+) -> tuple[Bools | None, float]:
+    """The best solution above the cutoff, and a bound on all that are above it."""
+    if cutoff > -model.infinity():
+        model.setObjlimit(-cutoff)
+    model.includeEventhdlr(_Stopper(stop), "stopper", "ends the search on request")
+    optimize(model)
+    bound = -model.getDualbound()
+    if model.isInfinity(-bound):
+        bound = -math.inf
+    if not model.getNSols():
+        return None, bound
+    best = model.getBestSol()
+    return np.array([best[variable] > 0.5 for variable in variables]), bound
+
+
+def _piece(graph: Graph, chosen: Ints, terminals: Ints) -> Ints:
+    """The sorted piece of the chosen vertices that holds the chosen terminals."""
+    left = set(chosen.tolist())
+    piece = [int(np.intersect1d(chosen, terminals)[0])]
+    left.remove(piece[0])
+    for u in piece:
+        reached = left.intersection(graph.neighbors(u).tolist())
+        left -= reached
+        piece.extend(reached)
+    return np.array(sorted(piece), dtype=np.int32)
+
+
+class _Stopper(Eventhdlr):
+    def __init__(self, stop: Callable[[], bool]) -> None:
+        self.stop = stop
+
+    def eventinit(self) -> None:
+        self.model.catchEvent(SCIP_EVENTTYPE.NODESOLVED | SCIP_EVENTTYPE.LPEVENT, self)
+
+    @guarded()
+    def eventexec(self, event: Any) -> None:
+        if self.stop():
+            self.model.interruptSolve()

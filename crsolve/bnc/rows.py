@@ -1,0 +1,30 @@
+"""Linear inequalities on numbered variables, which belong to no solver."""
+
+import math
+from collections.abc import Callable, Iterable, Sequence
+from typing import NamedTuple
+
+from crsolve.graph import Floats
+
+
+class Row(NamedTuple):
+    """lower ≤ Σ coefficients[i] · x[columns[i]] ≤ upper. No column occurs twice."""
+
+    columns: Sequence[int]
+    coefficients: Sequence[float]
+    upper: float
+    lower: float = -math.inf
+
+    def excess(self, x: Floats) -> float:
+        """By how much a point violates the row; 0 or less if it does not."""
+        activity = float(x[list(self.columns)] @ self.coefficients) if self.columns else 0.0
+        return max(activity - self.upper, self.lower - activity)
+
+
+def at_most(plus: Sequence[int], minus: Sequence[int], upper: float) -> Row:
+    """The row x(plus) − x(minus) ≤ upper."""
+    return Row([*plus, *minus], [1.0] * len(plus) + [-1.0] * len(minus), upper)
+
+
+# Given a point and a tolerance, yields valid rows that the point violates by more than the tolerance.
+Separator = Callable[[Floats, float], Iterable[Row]]

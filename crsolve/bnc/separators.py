@@ -1,0 +1,202 @@
+"""Light vertex separators between a root and many targets: the separation problem of all the vertex models.
+
+Each vertex z has a capacity, its LP value, and each target t a demand. Wanted is a set Z that meets every path from
+the root to t and has less capacity than the demand. By Menger's theorem there is none if t can send its demand.
+
+A kernel first packs paths greedily on the support graph. That mostly either meets the demand or gets stuck behind a
+light separator, and at an integral point it is a search for components. Only the targets that it leaves undecided cost
+a maximum flow. Either way the result is a set A around t, and the separator is the minimal one inside N(A): the
+vertices of N(A) that have a neighbor in the root's component of G − N[A] (Fischetti et al., "Thinning out Steiner trees").
+
+Targets go by decreasing demand, and each then joins the root as a sink: a separator that is light enough for a later
+target cannot cut off a satisfied one, and would only repeat the separator of a violated one.
+"""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import igraph
+import numpy as np
+
+from crsolve.bits import wide
+from crsolve.graph import Bools, Floats, Graph, Ints
+from crsolve.jit import kernel, step
+
+# The capacity of a vertex that no path may use and no separator needs.
+ABSENT = -1.0
+_ZERO = 1e-9
+_MET, _UNDECIDED = -1, -2
+
+
+class _Search(NamedTuple):
+    graph: Graph
+    capacity: Floats
+    residual: Floats
+    sink: Bools
+    mark: Ints  # 0 between two steps
+    parent: Ints
+    queue: Ints
+
+
+def light_separators(
+    graph: Graph, capacity: Floats, root: int, targets: Ints, demands: Floats
+) -> Iterator[tuple[int, list[int]]]:
+    """Pairs of a target and a minimal separator, between it and the root, whose capacity is below its demand.
+
+    There is a pair whenever some target has such a separator, provided that no target's demand exceeds its own
+    capacity. The root is not a target.
+    """
+    order = np.argsort(-demands, kind="stable")
+    targets, demands = targets[order].astype(np.int32), demands[order]
+    sizes, members = _pack_all(graph, capacity, int(root), targets, demands, np.empty(0, np.int32))
+    vertices, at, undecided = members.tolist(), 0, []
+    for i, (target, size) in enumerate(zip(targets.tolist(), sizes.tolist(), strict=True)):
+        if size >= 0:
+            yield target, vertices[at : at + size]
+            at += size
+        elif size == _UNDECIDED:
+            undecided.append(i)
+    if undecided:
+        network = _SplitNetwork(graph, capacity, root)
+        for i in undecided:
+            blocked = network.minimum_separator(int(targets[i]), demands[i])
+            if blocked is not None:
+                sizes, members = _pack_all(graph, capacity, int(root), targets[i : i + 1], demands[i : i + 1], blocked)
+                if sizes[0] >= 0:
+                    yield int(targets[i]), members.tolist()
+
+
+def minimum_cut(
+    network: igraph.Graph, capacities: list[float], source: int, target: int, below: float
+) -> list[int] | None:
+    """The arcs of the minimum cut nearest the target in a directed network, if its capacity is below ``below``."""
+    value, arcs, _, _ = igraph.GraphBase.st_mincut(network, source, target, capacities)
+    return arcs if value < below else None
+
+
+class _SplitNetwork:
+    """The support graph with each vertex split into an entry and an exit, joined by an arc of its capacity."""
+
+    def __init__(self, graph: Graph, capacity: Floats, root: int) -> None:
+        used = capacity > _ZERO
+        used[root] = True
+        self.root = root
+        self.support = np.flatnonzero(used).astype(np.int32)
+        self.position = np.cumsum(used) - 1
+        size, tails = len(self.support), graph.tails()
+        inside = used[tails] & used[graph.head]
+        exits, entries = (self.position[tails[inside]] + size).tolist(), self.position[graph.head[inside]].tolist()
+        arcs = [*zip(range(size), range(size, 2 * size), strict=True), *zip(exits, entries, strict=True)]
+        self.network = igraph.GraphBase(2 * size, arcs, True)
+        # No demand exceeds 1, so no cut that matters holds an arc of capacity 2.
+        self.capacities = capacity[used].tolist() + [2.0] * len(exits)
+
+    def minimum_separator(self, target: int, below: float) -> Ints | None:
+        source, sink = int(self.position[self.root]) + len(self.support), int(self.position[target])
+        arcs = minimum_cut(self.network, self.capacities, source, sink, below)
+        return None if arcs is None else self.support[arcs]
+
+
+@step
+def _spread(search: _Search, target: int) -> tuple[int, int]:
+    """Mark with 1 and queue what the target reaches through residual capacity, until a sink is next to it.
+
+    Returns the length of the queue and the vertex next to a sink, or -1.
+    """
+    graph, mark, queue = search.graph, search.mark, search.queue
+    queue[0], mark[target], size, done = target, 1, 1, 0
+    while done < size:
+        u = queue[done]
+        done += 1
+        for arc in range(graph.start[u], graph.start[u + 1]):
+            v = graph.head[arc]
+            if search.sink[v]:
+                return size, done - 1
+            if search.residual[v] > _ZERO and not mark[v]:
+                mark[v], search.parent[v], queue[size] = 1, u, v
+                size += 1
+    return size, -1
+
+
+@step
+def _pack(search: _Search, target: int, demand: float) -> int:
+    """Pack shortest paths to the sinks. Returns 0 if they meet the demand, else the size of the marked set A."""
+    residual = search.residual
+    while demand > 0:
+        size, last = _spread(search, target)
+        if last < 0:
+            return size
+        for i in range(size):
+            search.mark[search.queue[i]] = 0
+        amount, v = demand, search.queue[last]
+        while v != target:
+            if residual[v] < amount:
+                amount = residual[v]
+            v = search.parent[v]
+        v = search.queue[last]
+        while v != target:
+            residual[v] -= amount
+            v = search.parent[v]
+        demand -= amount
+    return 0
+
+
+@step
+def _minimal_separator(search: _Search, root: int, size: int, out: Ints, at: int) -> int:
+    """Write the minimal separator of the marked set A from the root to ``out[at:]``, and return its end."""
+    graph, mark, queue = search.graph, search.mark, search.queue
+    for i in range(size):
+        for arc in range(graph.start[queue[i]], graph.start[queue[i] + 1]):
+            if not mark[graph.head[arc]]:
+                mark[graph.head[arc]] = 2
+    queue[0], mark[root], size, done = root, 1, 1, 0
+    while done < size:
+        u = queue[done]
+        done += 1
+        for arc in range(graph.start[u], graph.start[u + 1]):
+            v = graph.head[arc]
+            if mark[v] != 1 and search.capacity[v] != ABSENT:
+                if mark[v]:
+                    out[at] = v
+                    at += 1
+                else:
+                    queue[size] = v
+                    size += 1
+                mark[v] = 1
+    for v in range(len(mark)):
+        mark[v] = 0
+    return at
+
+
+@kernel
+def _pack_all(
+    graph: Graph, capacity: Floats, root: int, targets: Ints, demands: Floats, blocked: Ints
+) -> tuple[Ints, Ints]:
+    """Per target the size of its light separator, _MET or _UNDECIDED; and those separators, end to end.
+
+    No path passes a ``blocked`` vertex.
+    """
+    n = len(capacity)
+    mark, sink, residual = np.empty(n, np.int32), np.empty(n, np.bool_), np.empty(n, np.float64)
+    search = _Search(graph, capacity, residual, sink, mark, np.empty(n, np.int32), np.empty(n, np.int32))
+    for v in range(n):
+        mark[v], sink[v] = 0, v == root
+    sizes, members, end = np.empty(len(targets), np.int32), np.empty(n + len(graph.head), np.int32), wide(0)
+    for i in range(len(targets)):
+        sizes[i] = _MET
+        if end + n > len(members):
+            continue
+        for v in range(n):
+            residual[v] = capacity[v]
+        for j in range(len(blocked)):
+            residual[blocked[j]] = 0
+        size = _pack(search, wide(targets[i]), demands[i])
+        if size:
+            stop, weight = _minimal_separator(search, root, size, members, end), 0.0
+            for j in range(end, stop):
+                weight += capacity[members[j]]
+            sizes[i] = _UNDECIDED
+            if weight < demands[i]:
+                sizes[i], end = stop - end, stop
+        sink[targets[i]] = True
+    return sizes, members[:end]
