@@ -8,6 +8,7 @@ MAX_RATIO = 200
 FREE_BYTES = 2**26
 MAX_VERTICES = 5_000_000
 MAX_EDGES = 50_000_000
+MAX_CELLS = 20_000_000
 
 
 def expansion_limit(compressed: int) -> int:

@@ -1,8 +1,18 @@
 """What every format's parser returns: a graph whose colors and weights are not yet chosen."""
 
+from collections import Counter
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
+from itertools import chain
 
+import numpy as np
 from numpy.typing import ArrayLike
+
+from crsolve.io.source import Source
+from crsolve.io.tree import Tree
+from crsolve.io.words import counted, quoted
+
+NAMING_ATTRIBUTES = ("label", "name")
 
 
 @dataclass
@@ -18,11 +28,9 @@ class Network:
     attributes
         Name → one text per vertex, empty where the vertex has none.
     aliases
-        Other names of the vertices, by which a label table may refer to them.
+        The same for the format's own ids and labels, by which a label table may also refer to a vertex.
     color, weight
         The attributes that the format itself defines as the color and the weight.
-    lengths
-        For a tree, the length of the branch above each vertex. Its edges are (parent, child), in preorder.
     """
 
     vertices: list[str]
@@ -32,4 +40,65 @@ class Network:
     directed: bool = False
     color: str | None = None
     weight: str | None = None
-    lengths: list[float | None] | None = None
+    tree: Tree | None = None
+
+
+def from_pairs(tails: Sequence[str], heads: Sequence[str], others: Iterable[str] = ()) -> Network:
+    """The network of edges between names, in order of appearance, and of further vertices."""
+    ends = list(chain.from_iterable(zip(tails, heads, strict=True)))
+    index = {name: i for i, name in enumerate(dict.fromkeys(chain(ends, others)))}
+    return Network(list(index), np.fromiter(map(index.__getitem__, ends), np.int64, len(ends)).reshape(-1, 2))
+
+
+def from_records(
+    source: Source,
+    nodes: Sequence[tuple[str, Mapping[str, str]]],
+    links: Iterable[tuple[str, str]],
+    directed: bool,
+    named_by: str | None = None,
+) -> Network:
+    """The network of nodes (id, attributes) and of edges between ids. ``named_by`` replaces the ids as names."""
+    ids = [node for node, _ in nodes]
+    index = {node: i for i, node in enumerate(ids)}
+    if len(index) < len(ids):
+        raise source.error(f"two nodes have the id {quoted(next(v for i, v in enumerate(ids) if index[v] != i))}")
+    edges = []
+    for u, v in links:
+        if u not in index or v not in index:
+            absent = quoted(v if u in index else u)
+            raise source.error(f"the edge from {quoted(u)} to {quoted(v)} ends at {absent}, which is not a node")
+        edges.append((index[u], index[v]))
+    network = Network(ids, edges, as_columns([values for _, values in nodes]), {"id": ids}, directed)
+    if named_by is not None and named_by in network.attributes:
+        network.aliases[named_by] = network.attributes.pop(named_by)
+        network.vertices = distinct_names(network.aliases[named_by], ids, source.notes)
+    return network
+
+
+def as_columns(records: Sequence[Mapping[str, str]]) -> dict[str, list[str]]:
+    columns: dict[str, list[str]] = {}
+    for position, record in enumerate(records):
+        for key, value in record.items():
+            if key not in columns:
+                columns[key] = [""] * len(records)
+            columns[key][position] = value
+    return columns
+
+
+def distinct_names(labels: Sequence[str], ids: Sequence[str], notes: list[str]) -> list[str]:
+    """The labels, with the id in place of an empty one and after a repeated one."""
+    uses = Counter(labels)
+    taken = {label for label, count in uses.items() if count == 1}
+    names, renamed = [], []
+    for label, number in zip(labels, ids, strict=True):
+        name = label
+        if not label or uses[label] > 1:
+            name = f"{label} #{number}" if label else number
+            while name in taken:
+                name += "'"
+            taken.add(name)
+            renamed += [name] if label else []
+        names.append(name)
+    if renamed:
+        notes.append(f"{counted(len(renamed), 'vertex')} with repeated names kept apart, as in {quoted(renamed[0])}")
+    return names

@@ -1,13 +1,248 @@
-"""`read`: from the user's files to an instance."""
+"""`read`: from the user's files to an instance, with one notice of all that was chosen or ignored."""
 
+import logging
+from collections.abc import Callable, Iterable, Sequence
+from pathlib import Path
+
+import numpy as np
+
+from crsolve.checker import pieces
+from crsolve.errors import InputError
+from crsolve.graph import simple_edges
 from crsolve.instance import Instance
-from crsolve.io import gcc
-from crsolve.io.source import FilePath, Source
+from crsolve.io import columns, edges, limits, refpkg
+from crsolve.io.columns import Column
+from crsolve.io.formats import FORMATS, format_of
+from crsolve.io.labels import Labels, joined_labels, own_labels
+from crsolve.io.network import NAMING_ATTRIBUTES, Network, distinct_names
+from crsolve.io.source import FilePath, Source, require_encoding
+from crsolve.io.table import matching, sheets
+from crsolve.io.tree import FileInstance
+from crsolve.io.values import missing_test
+from crsolve.io.words import counted, quoted
 
 
-def read(path: FilePath) -> Instance:
-    """Read an instance from a file."""
-    source = Source(path)
-    network = gcc.parse(source)
-    colors = [c or None for c in network.attributes["color"]]
-    return Instance.from_arrays(network.vertices, network.edges, colors, network.attributes["weight"], name=source.stem)
+def read(
+    path: FilePath,
+    colors: FilePath | None = None,
+    *,
+    color: str | int | None = None,
+    id: str | int | None = None,
+    weight: str | int | None = None,
+    rank: str | int | None = None,
+    missing: str | Iterable[str] = (),
+    literal: str | Iterable[str] = (),
+    endpoints: str | Sequence[str | int] | None = None,
+    sheet: str | None = None,
+    largest_component: bool = False,
+    format: str | None = None,
+    encoding: str | None = None,
+) -> Instance:
+    """Read a graph or a tree, and its colors. All names become strings, spelled as in the files.
+
+    What was chosen or ignored is logged to the logger "crsolve" at the level INFO. Bad input raises `InputError`.
+
+    Parameters
+    ----------
+    colors
+        A table of labels or a Pajek partition, for a graph that holds none.
+    color, weight
+        An attribute, or a column by heading or by number from 1. ``color`` may be left out where only one fits;
+        ``weight`` may be "degree".
+    id
+        The table's column of vertex names, by default the one that matches. Without a table, the attribute to name
+        the vertices by.
+    rank
+        Cut lineages at this taxonomic rank, or take the column of this name.
+    missing, literal
+        More labels that mean "uncolored", and labels such as "NA" that are colors after all.
+    endpoints
+        The two columns of an edge table.
+    sheet
+        The worksheet with the labels.
+    largest_component
+        Keep only the connected component with the most vertices.
+    format, encoding
+        For a file that shows neither: gcc, gml, graphml, gexf, pajek, json, sif, edges, newick, nexus or refpkg; and
+        the code page of text that is not Unicode.
+    """
+    color, id, weight, rank = (None if value is None else str(value) for value in (color, id, weight, rank))
+    if encoding is not None:
+        require_encoding(encoding)
+    source = _graph_source(Path(path), encoding)
+    kind = format_of(source, format)
+    table = _table_source(source, kind, colors, color)
+    network = _parse(source, kind, _endpoints(endpoints), table)
+    tables = [own_labels(source, network)]
+    if table is not None:
+        tables.insert(0, joined_labels(table, network, id, sheet, [x for x in (color, weight, rank) if x]))
+    elif sheet is not None:
+        raise InputError("--sheet chooses the worksheet of --colors, which is not given")
+    elif id is not None:
+        _rename(network, columns.named_column(tables, id, "--id"))
+    is_missing = missing_test(_texts(missing), _texts(literal))
+    labels, weights = _colors_and_weights(network, tables, color, weight, rank, is_missing)
+    name = Path(path).resolve().name if Path(path).is_dir() else source.stem
+    instance = _instance(source, network, labels, weights, name, largest_component)
+    instance.captions = _captions(network, tables)
+    if source.notes:
+        logging.getLogger("crsolve").info("Read %s: %s.", Path(path).name or name, "; ".join(source.notes))
+    return instance
+
+
+def _texts(values: str | Iterable[str]) -> list[str]:
+    return (
+        [str(value) for value in values]
+        if isinstance(values, Iterable) and not isinstance(values, str)
+        else [str(values)]
+    )
+
+
+def _endpoints(value: str | Sequence[str | int] | None) -> list[str]:
+    names = [str(name).strip() for name in (value.split(",") if isinstance(value, str) else value or ())]
+    if value is not None and (len(names) != 2 or not all(names)):
+        raise InputError(f"--endpoints takes two columns, such as source,target or 1,2, not {quoted(value)}")
+    return names
+
+
+def _graph_source(path: Path, encoding: str | None) -> Source:
+    if path.is_dir() and not (path / refpkg.MANIFEST).exists():
+        raise InputError(f"{path}: this is a folder, and no reference package, since it has no {refpkg.MANIFEST}")
+    return Source(path / refpkg.MANIFEST if path.is_dir() else path, encoding)
+
+
+def _table_source(source: Source, kind: str, colors: FilePath | None, color: str | None) -> Source | None:
+    """The label table. That of NAME.net is NAME.clu, unless the user asks for something else."""
+    if colors is None and color is None and kind == "pajek" and source.suffix == ".net":
+        beside = source.path.with_name(source.stem + ".clu")
+        colors = beside if beside.is_file() else None
+    return None if colors is None else Source(colors, source.encoding, source.notes)
+
+
+def _parse(source: Source, kind: str, endpoints: list[str], table: Source | None) -> Network:
+    try:
+        if kind == "edges" or (endpoints and kind == "sif" and source.suffix != ".sif"):
+            found = [] if table is None else sheets(Source(table.path, table.encoding, data=table.data))
+            rows = (row for sheet in found if len(found) == 1 for row in sheet.rows)
+            network = edges.parse(source, endpoints, {cell for row in rows for cell in row})
+        elif endpoints:
+            raise source.error(f"--endpoints is for edge tables, and this file is {kind}")
+        else:
+            network = FORMATS[kind].parse(source)
+    except RecursionError:
+        raise source.error("the content is nested too deeply") from None
+    limits.require_at_most(len(network.vertices), limits.MAX_VERTICES, "vertices", source.name)
+    return network
+
+
+def _rename(network: Network, column: Column) -> None:
+    labels, j = column
+    names = [""] * len(network.vertices)
+    for (v,), name in zip(labels.owners, labels.table.columns[j], strict=True):
+        names[v] = name
+    network.vertices = distinct_names(names, network.vertices, labels.table.source.notes)
+    labels.reserved = [*labels.reserved, j]
+    labels.table.source.notes.append(f"vertex names from {_title(column)}")
+
+
+def _title(column: Column) -> str:
+    labels, j = column
+    return f"{'attribute' if labels.from_file else 'column'} {quoted(labels.table.header[j])}"
+
+
+def _colors_and_weights(
+    network: Network,
+    tables: list[Labels],
+    color: str | None,
+    weight: str | None,
+    rank: str | None,
+    is_missing: Callable[[str], bool],
+) -> tuple[list[str | None], list[float] | None]:
+    notes, n = tables[0].table.source.notes, len(network.vertices)
+    by_degree = weight == "degree" and not any("degree" in labels.table.header for labels in tables)
+    weighed = None if weight is None or by_degree else columns.named_column(tables, weight, "--weight")
+    colored: Column | None = None
+    if color is not None:
+        colored = columns.named_column(tables, color, "--color")
+    elif network.color is not None and len(tables) == 1 and rank is None:
+        texts = network.attributes[network.color]
+        labels = [None if is_missing(text) else text for text in texts]
+    elif (j := columns.color_column(tables[0], rank, weighed, is_missing)) is not None:
+        colored = tables[0], j
+    elif len(tables) > 1:
+        raise tables[0].table.error("the table has no column besides the vertex names")
+    else:
+        labels = [None] * n
+        notes.append("no colors found (--colors names a table of labels, --color an attribute)")
+    if colored is not None:
+        notes.append(f"colors from {_title(colored)}" + (f" at rank {rank}" if rank else ""))
+        labels = columns.read_colors(colored, network.vertices, rank, is_missing)
+        _note_inner_annotations(network, colored)
+    if by_degree:
+        return labels, np.bincount(simple_edges(n, network.edges).ravel(), minlength=n).tolist()
+    if weighed is not None:
+        notes.append(f"weights from {_title(weighed)}")
+        return labels, columns.read_weights(weighed, network.vertices, labels, is_missing)
+    if network.weight is not None:
+        return labels, [float(text) for text in network.attributes[network.weight]]
+    if any(matching(other.table.header, "weight") for other in tables):
+        notes.append("every vertex weighs 1 (--weight weight uses the weights)")
+    return labels, None
+
+
+def _note_inner_annotations(network: Network, column: Column) -> None:
+    labels, j = column
+    if labels.from_file and network.tree is not None:
+        values = network.attributes.get(labels.table.header[j], [])
+        if count := sum(bool(values[v]) for v in set(network.tree.parents) if values and v >= 0):
+            labels.table.source.notes.append(f"{counted(count, 'annotated inner vertex')} left uncolored")
+
+
+def _instance(
+    source: Source, network: Network, labels: list[str | None], weights: list[float] | None, name: str, largest: bool
+) -> FileInstance:
+    pairs = np.asarray(network.edges, dtype=np.int64).reshape(-1, 2)
+    limits.require_at_most(len(pairs), limits.MAX_EDGES, "edges", source.name)
+    instance = FileInstance.from_arrays(network.vertices, pairs, labels, weights, name=name)
+    loops = int((pairs[:, 0] == pairs[:, 1]).sum())
+    repeats = len(pairs) - loops - instance.num_edges
+    ignored = ["directions"] * network.directed + [counted(loops, "loop")] * bool(loops)
+    if ignored := ignored + [counted(repeats, "repeated edge")] * bool(repeats):
+        source.notes.append("ignored " + ", ".join(ignored))
+    found = [] if network.tree else components(instance)
+    if len(found) > 1:
+        kept = f", of which the largest is kept ({counted(len(found[0]), 'vertex')})" if largest else ""
+        source.notes.append(counted(len(found), "component") + kept)
+        instance = _restricted(instance, found[0]) if largest else instance
+    assert isinstance(instance, FileInstance)
+    instance.tree = network.tree
+    return instance
+
+
+def components(instance: Instance) -> list[list[int]]:
+    """The positions of the vertices in each connected component, largest first."""
+    return pieces(instance, [0] * instance.num_vertices).get(0, [])
+
+
+def _restricted(instance: Instance, kept: list[int]) -> Instance:
+    position = np.full(instance.num_vertices, -1)
+    position[kept] = range(len(kept))
+    pairs = position[instance.edges]
+    names, coloring = [instance.vertices[v] for v in kept], instance.coloring
+    colors = [coloring[name] for name in names]
+    return FileInstance.from_arrays(names, pairs[pairs[:, 0] >= 0], colors, instance.weights[kept], name=instance.name)
+
+
+def _captions(network: Network, tables: list[Labels]) -> dict:
+    """A column such as 'name' or 'label' whose values mostly differ says who a vertex is."""
+    for labels in tables:
+        for j in (j for heading in NAMING_ATTRIBUTES for j in matching(labels.table.header, heading)):
+            texts = labels.table.columns[j]
+            if j not in labels.reserved and len(set(texts)) > 0.9 * len(texts):
+                pairs = (
+                    (network.vertices[v], text)
+                    for text, owners in zip(texts, labels.owners, strict=True)
+                    for v in owners
+                )
+                return {name: text for name, text in pairs if text != name}
+    return {}

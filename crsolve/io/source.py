@@ -4,9 +4,11 @@ import bz2
 import codecs
 import gzip
 import io
+import json
 import lzma
 import os
 import re
+import zipfile
 import zlib
 from collections.abc import Callable, Iterator
 from functools import cached_property
@@ -33,7 +35,9 @@ _MARKS = {
     codecs.BOM_UTF8: "utf-8-sig",
 }
 _DECLARATION = re.compile(rb"""\s*<\?xml[^>]*encoding\s*=\s*["']([\w.-]+)""")
+_LINE = re.compile(r"^.*", re.MULTILINE)
 _CHUNK = 2**22
+_HEAD = 2**16
 
 
 class Source:
@@ -51,19 +55,16 @@ class Source:
         What was guessed or ignored. Several sources may share the list.
     """
 
-    def __init__(self, path: FilePath, encoding: str | None = None, notes: list[str] | None = None) -> None:
+    def __init__(
+        self, path: FilePath, encoding: str | None = None, notes: list[str] | None = None, data: bytes | None = None
+    ) -> None:
         self.path = Path(path)
         self.name = os.fspath(path)
         self.encoding = encoding
         self.notes = [] if notes is None else notes
         bare = self.path.with_suffix("") if self.path.suffix.lower() in _COMPRESSED_SUFFIXES else self.path
         self.suffix, self.stem = bare.suffix.lower(), bare.stem
-        try:
-            with self.path.open("rb") as file:
-                limits.require_at_most(os.fstat(file.fileno()).st_size, limits.MAX_BYTES, "bytes", self.name)
-                self.data = self._decompress(self._read(file, limits.MAX_BYTES))
-        except OSError as error:
-            raise self.error(f"cannot be read: {(error.strerror or str(error)).lower()}") from None
+        self.data = self._decompress(self._load() if data is None else data)
 
     def error(self, cause: str, line: int | None = None) -> InputError:
         return InputError(f"{self.place(line)}: {cause}")
@@ -79,16 +80,53 @@ class Source:
     @cached_property
     def text(self) -> str:
         """The content without byte-order marks, with every line ending in a line feed alone."""
+        if self.data.startswith(b"\xd0\xcf\x11\xe0"):
+            raise self.error("old or encrypted Excel files cannot be read; save it as .xlsx or .csv")
         text = self._decode().replace("\ufeff", "").rstrip("\x1a\x00")
         if "\x00" in text:
             raise self.error("this is not a text file")
-        return re.sub("\r\r?\n?", lambda end: "\n\n" if end[0] == "\r\r" else "\n", text) if "\r" in text else text
+        return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+
+    @property
+    def head(self) -> str:
+        """Enough of the text to recognize its format by."""
+        return self.text[:_HEAD].lstrip()
+
+    @property
+    def zipped(self) -> bool:
+        return self.data.startswith(b"PK\x03\x04")
 
     def lines(self, comment: str | tuple[str, ...] = ()) -> Iterator[tuple[int, str]]:
         """The number and trimmed text of each line that is neither empty nor a comment."""
-        for number, raw in enumerate(self.text.split("\n"), 1):
-            if (line := raw.strip()) and not line.startswith(comment):
+        for number, raw in enumerate(_LINE.finditer(self.text), 1):
+            if (line := raw[0].strip()) and not line.startswith(comment):
                 yield number, line
+
+    def json(self, **options: Any) -> Any:
+        try:
+            return json.loads(self.text, **options)
+        except json.JSONDecodeError as error:
+            raise self.error_at(f"the JSON is damaged or cut short: {error.msg.lower()}", error.pos) from None
+        except ValueError as error:
+            raise self.error(str(error)) from None
+
+    def archive(self) -> zipfile.ZipFile:
+        """The content as a zip archive, whose members together are within the limit."""
+        try:
+            archive = zipfile.ZipFile(io.BytesIO(self.data))
+        except zipfile.BadZipFile:
+            raise self.error("the file is damaged or cut short") from None
+        size = sum(member.file_size for member in archive.infolist())
+        limits.require_at_most(size, limits.expansion_limit(len(self.data)), "bytes after unpacking", self.name)
+        return archive
+
+    def _load(self) -> bytes:
+        try:
+            with self.path.open("rb") as file:
+                limits.require_at_most(os.fstat(file.fileno()).st_size, limits.MAX_BYTES, "bytes", self.name)
+                return self._read(file, limits.MAX_BYTES)
+        except OSError as error:
+            raise self.error(f"cannot be read: {(error.strerror or str(error)).lower()}") from None
 
     def _read(self, file: Any, limit: int) -> bytes:
         chunks, size = [], 0
@@ -108,18 +146,13 @@ class Source:
         return data
 
     def _decode(self) -> str:
-        encoding = _marked_encoding(self.data)
-        if encoding is None:
-            try:
-                return self.data.decode("utf-8") if self.encoding is None else self._decode_unmarked(self.encoding)
-            except UnicodeDecodeError:
-                return self._decode_legacy()
-        return self._decode_as(encoding)
-
-    def _decode_unmarked(self, encoding: str) -> str:
-        """Valid UTF-8 is hardly ever anything else, so one file may be UTF-8 while another needs ``encoding``."""
-        require_encoding(encoding)
-        return self.data.decode("utf-8")
+        """Valid UTF-8 is hardly ever anything else, so ``encoding`` applies only to the files that are not."""
+        if marked := _marked_encoding(self.data):
+            return self._decode_as(marked)
+        try:
+            return self.data.decode("utf-8")
+        except UnicodeDecodeError:
+            return self._decode_legacy()
 
     def _decode_legacy(self) -> str:
         declared = _DECLARATION.match(self.data)
@@ -159,7 +192,7 @@ def _marked_encoding(data: bytes) -> str | None:
 
 def _western_code_page(data: bytes) -> tuple[str, str]:
     """Of the Western code pages, the one that makes the most Western letters of the bytes outside ASCII."""
-    high = bytes(data.translate(None, bytes(range(128)))[:4096])
+    high = data.translate(None, bytes(range(128)))[:4096]
     pages = {"cp1252": "Windows-1252", "mac_roman": "Mac Roman", "cp850": "DOS 850"}
 
     def plausibility(page: str) -> int:

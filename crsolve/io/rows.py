@@ -1,0 +1,135 @@
+"""From delimited text to rows of cells: which character separates them, and which lines are comments."""
+
+import csv
+import re
+from collections import Counter
+from collections.abc import Container, Iterable, Iterator
+from dataclasses import dataclass
+from itertools import chain, islice
+
+from crsolve.io.source import Source
+from crsolve.io.words import NUMBER
+
+Row = tuple[str, ...]
+
+SPACE = " "
+# In order of preference, where several fit.
+_DELIMITERS = ("\t", ",", ";", SPACE, "|")
+_SAMPLE_LINES = 300
+_COMMENT = re.compile(r"\s*(?:#(?:[\s#!]|$|q2:)|%(?:[\s%]|$)|//)")
+_FIELD = re.compile(r'"((?:[^"]|"")*)"(?!\S)|(\S+)')
+
+
+@dataclass
+class Sheet:
+    """The rows of a text file or a worksheet that are not empty, trimmed and without empty cells at their ends.
+
+    Attributes
+    ----------
+    numbers
+        Each row's line in the file.
+    remark
+        The cells of the last comment above the first row, which may be the header.
+    """
+
+    source: Source
+    rows: list[Row]
+    numbers: list[int]
+    delimiter: str = ""
+    title: str = ""
+    remark: Row = ()
+
+    def add(self, number: int, cells: Iterable[str]) -> None:
+        row = tuple(map(str.strip, cells))
+        end = len(row)
+        while end and not row[end - 1]:
+            end -= 1
+        if end:
+            self.rows.append(row[:end])
+            self.numbers.append(number)
+
+
+def split_text(source: Source, names: Container[str] = ()) -> Sheet:
+    """Split at the delimiter that fits; best is one that sets some of ``names`` apart."""
+    lines = source.text.split("\n")
+    declared = re.fullmatch(r'"?sep=(.)"?[\s,;]*', lines[0], re.IGNORECASE)
+    if declared:
+        lines[0] = ""
+    content = (line for line in lines if line.strip() and not _COMMENT.match(line))
+    delimiter = declared[1] if declared else _delimiter(list(islice(content, _SAMPLE_LINES)), names)
+    sheet = Sheet(source, [], [], delimiter)
+    try:
+        _fill(sheet, lines, strict=True)
+    except csv.Error:
+        sheet = Sheet(source, [], [], delimiter)
+        _fill(sheet, lines, strict=False)
+    if delimiter == "\t":
+        _split_stray_spaces(sheet)
+    return sheet
+
+
+def _fill(sheet: Sheet, lines: list[str], strict: bool) -> None:
+    """Quoted cells may span lines only in a file whose quotes are all in order."""
+    numbered = enumerate(lines, 1)
+    for number, line in numbered:
+        if _COMMENT.match(line):
+            if not sheet.rows:
+                sheet.remark = tuple(cell.strip() for cell in _cells(line.lstrip("#%/ "), sheet.delimiter))
+        elif '"' not in line or sheet.delimiter == SPACE:
+            sheet.add(number, _cells(line, sheet.delimiter))
+        elif strict:
+            sheet.add(number, _record(chain([line], (text for _, text in numbered)), sheet.delimiter))
+        else:
+            cells = _cells(line + "\n", sheet.delimiter)
+            if cells[-1].endswith("\n") and sheet.delimiter != "\t":
+                raise sheet.source.error("a quotation mark is never closed", number)
+            sheet.add(number, line.split("\t") if cells[-1].endswith("\n") else cells)
+
+
+def _record(lines: Iterator[str], delimiter: str) -> list[str]:
+    cells = next(csv.reader((line + "\n" for line in lines), delimiter=delimiter, skipinitialspace=True, strict=True))
+    if delimiter == "\t" and any("\n" in cell and "\t" in cell for cell in cells):
+        raise csv.Error("a stray quotation mark swallowed a row")
+    return cells
+
+
+def _cells(line: str, delimiter: str) -> list[str]:
+    if delimiter == SPACE:
+        # networkx ends each line of an edge list with a dictionary.
+        line = line.partition(" {")[0] if line.rstrip().endswith("}") else line
+        return [a.replace('""', '"') + b for a, b in _FIELD.findall(line)] if '"' in line else line.split()
+    if '"' in line and len(line) < csv.field_size_limit():
+        return next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
+    return line.split(delimiter)
+
+
+def _delimiter(sample: list[str], names: Container[str]) -> str:
+    if sample and all(re.search(r" \{.*\}\s*$", line) for line in sample):
+        return SPACE
+    split = {d: [[c.strip() for c in _cells(x.rstrip() if d == "\t" else x, d)] for x in sample] for d in _DELIMITERS}
+    split = {d: [row for row in rows if len(row) > 1] for d, rows in split.items()}
+    if any("|" in row for row in split[SPACE]):
+        split[SPACE] = []
+    hits = {d: sum(any(cell in names for cell in row) for row in rows) for d, rows in split.items()}
+    fitting = [d for d in _DELIMITERS if split[d] and hits[d] >= max(hits.values()) / 2]
+    fitting = [d for d in fitting if len(split[d]) >= len(sample) / 2] or fitting
+    if fitting[:2] == [",", ";"]:
+        commas = [cell for row in split[";"] for cell in row if "," in cell]
+        if all(NUMBER.fullmatch(c.replace(".", "")) for c in commas) or _regular(split[";"]) > _regular(split[","]):
+            return ";"
+    return fitting[0] if fitting else ","
+
+
+def _regular(rows: list[list[str]]) -> int:
+    """How many rows have the most common number of cells."""
+    return max(Counter(map(len, rows)).values())
+
+
+def _split_stray_spaces(sheet: Sheet) -> None:
+    """In a file of tabs whose cells hold no spaces, a line with as many words was typed with spaces instead."""
+    stray = [i for i, row in enumerate(sheet.rows) if len(row) == 1 and " " in row[0]]
+    full = [row for row in sheet.rows if len(row) > 1] if stray else []
+    if full and not any(" " in cell for row in full for cell in row):
+        for i in stray:
+            if len(words := sheet.rows[i][0].split()) == len(full[-1]):
+                sheet.rows[i] = tuple(words)

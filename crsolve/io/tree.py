@@ -1,0 +1,73 @@
+"""What an instance remembers of its file beyond the graph: a tree's shape, and readable names."""
+
+from collections.abc import Hashable
+from dataclasses import dataclass
+
+from crsolve.graph import Graph
+from crsolve.instance import Instance
+
+
+@dataclass(frozen=True)
+class Tree:
+    """A rooted tree on the positions of an instance's vertices.
+
+    Attributes
+    ----------
+    parents
+        Per vertex, its parent, or -1 for the root.
+    lengths, labels
+        Per vertex, the length of the branch above it, and its label in the file: a name, a support value, or nothing.
+    """
+
+    parents: list[int]
+    lengths: list[float | None]
+    labels: list[str]
+
+    @property
+    def root(self) -> int:
+        return self.parents.index(-1)
+
+    def children(self) -> list[list[int]]:
+        below: list[list[int]] = [[] for _ in self.parents]
+        for v, parent in enumerate(self.parents):
+            if parent >= 0:
+                below[parent].append(v)
+        return below
+
+    def leaves(self) -> list[int]:
+        inner = set(self.parents)
+        return [v for v in range(len(self.parents)) if v not in inner]
+
+
+class FileInstance(Instance):
+    """An instance from `crsolve.read`. ``captions`` has a readable name for vertices that go by a bare id."""
+
+    tree: Tree | None
+    captions: dict[Hashable, str]
+
+
+def tree_of(instance: Instance) -> Tree | None:
+    """The tree as its file had it; else the graph rooted at a center, if it is a tree."""
+    if isinstance(instance, FileInstance) and instance.tree is not None:
+        return instance.tree
+    n = instance.num_vertices
+    if instance.num_edges != n - 1:
+        return None
+    graph = Graph.from_edges(n, instance.edges)
+    degrees = [len(graph.neighbors(v)) for v in range(n)]
+    parents = [-1] * n
+    peeled = [v for v in range(n) if degrees[v] <= 1]
+    for v in peeled:
+        degrees[v] = -1
+        for u in graph.neighbors(v).tolist():
+            if degrees[u] > 0:
+                parents[v] = u
+                degrees[u] -= 1
+                peeled += [u] if degrees[u] == 1 else []
+    return Tree(parents, [None] * n, [str(v) for v in instance.vertices]) if len(peeled) == n else None
+
+
+def caption(instance: Instance, vertex: Hashable) -> str:
+    """A vertex's name for people, such as '11 (Baker Street)'."""
+    readable = instance.captions.get(vertex) if isinstance(instance, FileInstance) else None
+    return f"{vertex} ({readable})" if readable else str(vertex)

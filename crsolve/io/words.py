@@ -1,0 +1,32 @@
+"""Small helpers for the wording of messages, and for comparing the words in files."""
+
+import re
+from collections.abc import Iterable
+
+NUMBER = re.compile(r"[+-]?(?:\d+[.,]?\d*|[.,]\d+)(?:[eE][+-]?\d+)?")
+
+_PLURALS = {"vertex": "vertices", "leaf": "leaves"}
+
+
+def counted(count: int, noun: str) -> str:
+    """1 vertex, 2 vertices, 1,000 loops."""
+    *front, last = noun.split()
+    return " ".join([f"{count:,}", *front, last if count == 1 else _PLURALS.get(last, last + "s")])
+
+
+def quoted(text: object, width: int = 70) -> str:
+    return repr(shortened(str(text), width))
+
+
+def shortened(text: str, width: int) -> str:
+    return text if len(text) <= width else text[: width - 3] + "..."
+
+
+def listed(items: Iterable[str], most: int = 30) -> str:
+    texts = list(items)
+    return ", ".join(texts[:most]) + (f" and {len(texts) - most:,} more" if len(texts) > most else "")
+
+
+def folded(heading: str) -> str:
+    """A heading without case, spaces and punctuation, so that '#Feature ID' equals 'feature_id'."""
+    return re.sub(r"[\W_]+", "", heading.casefold())
