@@ -13,7 +13,7 @@ import crsolve
 from crsolve.cli.terminal import Notices, say
 from crsolve.errors import InputError
 
-COMMANDS: tuple[str, ...] = ("generate",)
+COMMANDS: tuple[str, ...] = ("generate", "bench", "report")
 
 REJECTED, BAD_INPUT, INTERRUPTED, BROKEN_PIPE = 1, 2, 130, 141
 

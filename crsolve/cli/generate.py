@@ -8,6 +8,7 @@ import typer
 
 import crsolve
 from crsolve.errors import InputError
+from crsolve.io.words import counted
 
 Value = TypeVar("Value")
 
@@ -51,7 +52,7 @@ def generate(
     make_folder(output.parent if single else output)
     for recipe in wanted:
         crsolve.write(recipe.build(), output if single else output / f"{recipe.name}.gcc")
-    print(f"Wrote {len(wanted)} instance{'s' * (len(wanted) > 1)} to {output}")
+    print(f"Wrote {counted(len(wanted), 'instance')} to {output}")
 
 
 def _values(flag: str, text: str, convert: Callable[[str], Value]) -> list[Value]:

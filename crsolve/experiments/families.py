@@ -4,6 +4,7 @@ import itertools
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -101,7 +102,8 @@ def recipes(
             raise InputError(f"-{letter} does not apply to the family {family}, only to: {owners}")
     if count is not None and count < 1:
         raise InputError(f"the count must be 1 or more, not {count}")
-    points = itertools.product(n or grid.n, k or grid.k or [None], p or grid.p or [None], d or grid.d or [None])
+    axes: list[Sequence[Any]] = [n or grid.n, k or grid.k, p or grid.p, d or grid.d]
+    points = itertools.product(*(values or [None] for values in axes))
     found = (
         Recipe(family, size, None if colors is None else _color_count(colors, size), density, links, seed, index)
         for size, colors, density, links in points

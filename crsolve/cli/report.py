@@ -1,0 +1,26 @@
+"""``crsolve report``."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from crsolve.errors import InputError
+
+
+def report(
+    results: Annotated[list[Path], typer.Argument(metavar="RESULTS.csv...", help="Tables from crsolve bench.")],
+    output: Annotated[Path, typer.Option("--output", "-o", metavar="DIR", help="The folder for the report.")],
+) -> None:
+    """Turn benchmark results into tables and figures.
+
+    Writes report.md with performance profiles, gap box plots, the LP bounds and the Lemma 1 comparison; each figure
+    as PNG and PDF; and each table in LaTeX.
+    """
+    from crsolve.experiments.report import write_report
+    from crsolve.experiments.results import read_results
+
+    rows = {row.key: row for path in results for row in read_results(path)}
+    if not rows:
+        raise InputError(f"{', '.join(map(str, results))}: there are no runs to report")
+    print(f"Wrote {write_report(rows.values(), output)}")

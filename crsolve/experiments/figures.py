@@ -1,0 +1,80 @@
+"""Performance profiles and gap box plots."""
+
+import itertools
+import math
+from pathlib import Path
+
+import matplotlib
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
+
+from crsolve.io.output import atomic
+
+Values = dict[str, list[float]]
+
+# Okabe and Ito's colors, which color-blind readers can tell apart; the dashes do the same in print.
+_COLORS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
+_DASHES = ("-", "--", "-.", ":")
+# Names come from the user's table, and are neither mathematics nor TeX.
+_SETTINGS = {"text.parse_math": False, "text.usetex": False, "font.size": 9, "pdf.fonttype": 42}
+_FORMATS = {".png": {"Software": None}, ".pdf": {"CreationDate": None}}
+
+
+def save_comparison(stem: Path, ratios: Values, gap_panels: dict[str, Values], palette: list[str]) -> None:
+    """Save a profile and a box plot per panel as PNG and PDF. A method's position in ``palette`` sets its look."""
+    looks = {name: (_COLORS[i % len(_COLORS)], _DASHES[i % len(_DASHES)]) for i, name in enumerate(palette)}
+    widths = [4.6, *(1.0 + 0.42 * len(gaps) for gaps in gap_panels.values())]
+    with matplotlib.rc_context(_SETTINGS):  # type: ignore[arg-type]
+        figure = Figure(figsize=(sum(widths), 3.4))
+        profile, *boxes = figure.subplots(1, len(widths), width_ratios=widths, squeeze=False)[0]
+        figure.subplots_adjust(wspace=0.3)
+        _draw_profile(profile, ratios, looks)
+        for axes, (title, gaps) in zip(boxes, gap_panels.items(), strict=True):
+            _draw_gaps(axes, gaps, looks)
+            axes.set_title(title, fontsize="medium")
+        for axes in figure.axes:
+            axes.spines[["top", "right"]].set_visible(False)
+            axes.set_axisbelow(True)
+        for suffix, metadata in _FORMATS.items():
+            with atomic(stem.with_name(stem.name + suffix)) as temporary:
+                figure.savefig(temporary, dpi=170, bbox_inches="tight", metadata=metadata)
+
+
+def _draw_profile(axes: Axes, ratios: Values, looks: dict[str, tuple[str, str]]) -> None:
+    right = 1.3 * max([1.6, *(r for r in itertools.chain(*ratios.values()) if r < math.inf)])
+    lines = []
+    for name, own in ratios.items():
+        factors = [1.0, *sorted(r for r in own if 1 < r < math.inf), right]
+        shares = [(own.count(1) + min(i, len(factors) - 2)) / len(own) for i in range(len(factors))]
+        color, dashes = looks[name]
+        lines += axes.step(factors, shares, where="post", color=color, linestyle=dashes, linewidth=1.7)
+    axes.set(xscale="log", xlim=(1, right), ylim=(-0.02, 1.02))
+    axes.set(xlabel="Time, as a multiple τ of the fastest method's", ylabel="Share of instances proved within τ")
+    axes.xaxis.set_major_locator(LogLocator(subs=(1, 2, 5) if right < 300 else (1,)))
+    axes.xaxis.set_major_formatter(FuncFormatter(lambda x, _: f"{x:,.0f}"))
+    axes.xaxis.set_minor_formatter(NullFormatter())
+    axes.grid(color="0.9")
+    columns = max(1, min(len(ratios), 48 // (max(map(len, ratios)) + 6)))
+    axes.legend(lines, list(ratios), loc="lower center", bbox_to_anchor=(0.5, 1), ncols=columns, frameon=False)
+
+
+def _draw_gaps(axes: Axes, gaps: Values, looks: dict[str, tuple[str, str]]) -> None:
+    for position, (name, own) in enumerate(gaps.items()):
+        if not own:
+            continue
+        color, percents = looks[name][0], [100 * gap for gap in own]
+        axes.boxplot(
+            percents,
+            positions=[position],
+            widths=0.6,
+            whis=(0, 100),
+            patch_artist=True,
+            boxprops={"facecolor": (color, 0.35), "edgecolor": color},
+            whiskerprops={"color": color},
+            capprops={"color": color},
+            medianprops={"color": color, "linewidth": 2},
+        )
+    axes.set_xticks(range(len(gaps)), list(gaps), rotation=30, ha="right", rotation_mode="anchor")
+    axes.set(xlim=(-0.6, len(gaps) - 0.4), ylabel="Gap (%)")
+    axes.grid(axis="y", color="0.9")

@@ -1,0 +1,209 @@
+"""The process that starts and watches runs: ``python -m crsolve.experiments.server``.
+
+It loads the solvers and their kernels once. Then, for each pickled task on its standard input, it forks a run, stops
+it at its limits, checks its coloring, and answers with the measured cells of a row. Loading takes seconds and a fork
+milliseconds, yet a run can harm neither the next one nor the batch.
+"""
+
+import gc
+import logging
+import math
+import multiprocessing
+import os
+import pickle
+import platform
+import re
+import signal
+import sys
+import threading
+import time
+import traceback
+from collections.abc import Callable
+from contextlib import suppress
+from importlib import import_module, metadata
+from pathlib import Path
+from typing import Any
+
+import psutil
+
+import crsolve
+from crsolve.clock import Clock
+from crsolve.errors import InputError
+from crsolve.experiments.tasks import Cells, Task, kill_tree
+from crsolve.instance import Instance
+from crsolve.result import Result
+
+_POLL_SECONDS = 0.05
+_MB = 2**20
+_PACKAGES = ("pyscipopt", "numba", "numpy", "igraph", "mip", "highspy")
+# Elsewhere a fork is missing or unsafe, and each run loads the solvers for itself before its clock starts.
+_FORKS = sys.platform == "linux"
+_CONTEXT: Any = multiprocessing.get_context("fork" if _FORKS else "spawn")
+
+
+def main() -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    parent = os.getppid()
+    tasks, answers = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
+    os.dup2(2, 1)
+
+    def send(message: Any) -> None:
+        pickle.dump(message, answers)
+        answers.flush()
+
+    _load_solvers(send)
+    setting = {"versions": _versions(), "machine": _machine()}
+    gc.freeze()
+    send({})
+    with suppress(EOFError, BrokenPipeError):
+        while True:
+            task, memory_mb = pickle.load(tasks)
+            send(_supervise(task, memory_mb, parent) | setting)
+
+
+def _load_solvers(notify: Callable[[str], None]) -> None:
+    """Import every method and load or compile every kernel."""
+    from crsolve import methods, warmup
+    from crsolve.jit import off_the_clock
+
+    class Relay(logging.Handler):
+        def emit(self, record: logging.LogRecord) -> None:
+            notify(record.getMessage())
+
+    logger, relay, everything = logging.getLogger("crsolve"), Relay(), threading.Event()
+    everything.set()
+    logger.setLevel(logging.INFO)
+    logger.addHandler(relay)
+    # A method that cannot be loaded fails again in its own runs, whose rows then say why.
+    with suppress(Exception), off_the_clock(Clock()):
+        warmup.compile_kernels(everything)
+    logger.removeHandler(relay)
+    for module in "crsolve.solver", *methods.MODULES.values():
+        with suppress(Exception):
+            import_module(module)
+
+
+def _supervise(task: Task, memory_mb: float, parent: int) -> Cells:
+    receiver, sender = _CONTEXT.Pipe(duplex=False)
+    child = _CONTEXT.Process(target=_run, args=(task, sender))
+    child.start()
+    sender.close()
+    process = psutil.Process(child.pid)
+    started, peak, cells = math.inf, 0.0, None
+    while cells is None:
+        try:
+            if not receiver.poll(_POLL_SECONDS):
+                peak = max(peak, _resident_mb(process))
+                cells = _breach(time.perf_counter() - started, task.deadline, peak, memory_mb)
+            elif (cells := receiver.recv()) is None:
+                started = time.perf_counter()
+        except (EOFError, OSError):
+            child.join(1)
+            cells = {"status": "crash", "message": _cause_of_death(child.exitcode)}
+        if os.getppid() != parent:
+            kill_tree(process)
+            sys.exit()
+    seconds = max(0.0, time.perf_counter() - started)
+    kill_tree(process)
+    child.join()
+    receiver.close()
+    if (result := cells.pop("result", None)) is not None:
+        cells |= _checked(task.instance, result)
+    if not all(math.isfinite(cells.get(name, 0)) for name in ("kept", "bound", "gap")):
+        cells = {"status": "wrong", "message": f"a value is not finite; the bound is {cells['bound']}"}
+    return {"seconds": seconds} | cells | {"peak_mb": max(peak, cells.get("peak_mb", 0.0))}
+
+
+def _breach(seconds: float, deadline: float, megabytes: float, memory_mb: float) -> Cells | None:
+    if megabytes > memory_mb:
+        return {"status": "memory", "message": f"stopped above the memory limit of {memory_mb:,.0f} MB"}
+    if seconds > deadline:
+        return {"status": "overrun", "message": f"still running after {deadline:g} s"}
+    return None
+
+
+def _checked(instance: Instance, result: Result) -> Cells:
+    """The cells of a result, whose coloring is checked here, outside the process that made it."""
+    cells = {name: getattr(result, name) for name in ("status", "kept", "bound", "gap", "seconds", "nodes")}
+    try:
+        verdict = crsolve.check(instance, result.coloring)
+    except InputError as error:
+        return cells | {"status": "wrong", "message": str(error)}
+    if not verdict:
+        return cells | {"status": "wrong", "message": f"color {next(iter(verdict.disconnected))!r} is not connected"}
+    if verdict.kept != result.kept:
+        return cells | {"status": "wrong", "message": f"the coloring keeps {verdict.kept:.15g}, not {result.kept:.15g}"}
+    return cells
+
+
+def _run(task: Task, sender: Any) -> None:
+    """The body of a run's process. It sends None as its clock starts, and its cells as it ends."""
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    threading.Thread(target=_exit_with_server, daemon=True).start()
+    if not _FORKS:
+        _load_solvers(lambda notice: None)
+    sender.send(None)
+    wall, cpu = time.perf_counter(), time.process_time()
+    cells: Cells
+    try:
+        outcome = task.variant.run(task.instance)
+        cells = {"result": outcome} if isinstance(outcome, Result) else {"status": "relaxed", "bound": outcome}
+    except InputError as error:
+        cells = {"status": "refused", "message": str(error)}
+    except MemoryError:
+        cells = {"status": "memory", "message": "an allocation failed"}
+    except Exception as error:
+        place = traceback.extract_tb(error.__traceback__)[-1]
+        message = f"{type(error).__name__}: {error} ({Path(place.filename).name}, line {place.lineno})"
+        cells = {"status": "crash", "message": message}
+    cells |= {"seconds": time.perf_counter() - wall, "cpu_seconds": time.process_time() - cpu}
+    sender.send(cells | {"peak_mb": _own_peak_mb()})
+
+
+def _exit_with_server() -> None:
+    _CONTEXT.parent_process().join()
+    os._exit(1)
+
+
+def _resident_mb(process: psutil.Process) -> float:
+    with suppress(psutil.Error):
+        return sum(each.memory_info().rss for each in (process, *process.children(recursive=True))) / _MB
+    return 0.0
+
+
+def _own_peak_mb() -> float:
+    if sys.platform == "win32":
+        return psutil.Process().memory_info().peak_wset / _MB
+    import resource
+
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (_MB if sys.platform == "darwin" else 2**10)
+
+
+def _cause_of_death(code: int | None) -> str:
+    if code is None or code >= 0:
+        return f"the process ended with exit status {code}"
+    hint = "; the system may have run out of memory" if -code == signal.SIGKILL else ""
+    return f"the process ended with signal {-code} ({signal.strsignal(-code)}){hint}"
+
+
+def _versions() -> str:
+    from pyscipopt import Model
+
+    scip = Model()
+    found = {"crsolve": crsolve.__version__, "python": platform.python_version()}
+    found["scip"] = f"{scip.getMajorVersion()}.{scip.getMinorVersion()}.{scip.getTechVersion()}"
+    for package in _PACKAGES:
+        with suppress(metadata.PackageNotFoundError):
+            found[package] = metadata.version(package)
+    return " ".join(f"{name}={version}" for name, version in found.items())
+
+
+def _machine() -> str:
+    model = None
+    with suppress(OSError):
+        model = re.search(r"model name\s*: (.*)", Path("/proc/cpuinfo").read_text())
+    return f"{model[1] if model else platform.processor()} ({platform.system()} {platform.machine()})".strip()
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,149 @@
+"""A task, and the servers that carry tasks out on this machine."""
+
+import logging
+import math
+import os
+import pickle
+import subprocess
+import sys
+import tempfile
+import threading
+from collections.abc import Generator
+from contextlib import ExitStack, suppress
+from dataclasses import dataclass
+from typing import Any
+
+import psutil
+
+from crsolve.errors import InputError
+from crsolve.experiments.variants import Variant
+from crsolve.instance import Instance
+
+Cells = dict[str, Any]
+# Each task's position and the measured cells of its row, in the order in which the runs end.
+Outcomes = Generator[tuple[int, Cells], None, None]
+
+# A solve that ignores its time limit is stopped this many seconds, and this share of the limit, after it.
+GRACE_SECONDS = 5.0
+GRACE_SHARE = 0.1
+
+_THREAD_COUNTS = ("OMP", "OPENBLAS", "MKL", "NUMBA")
+_LOG_TAIL = 4096
+
+
+@dataclass(frozen=True)
+class Task:
+    """One run. It holds the instance itself, so the machine that takes it needs no file."""
+
+    instance: Instance
+    variant: Variant
+
+    @property
+    def deadline(self) -> float:
+        """The seconds after which the run is stopped. An LP bound has nothing to hand in early, so it gets no grace."""
+        limit = self.variant.options.time_limit
+        if limit is None:
+            return math.inf
+        return limit if self.variant.lp else limit * (1 + GRACE_SHARE) + GRACE_SECONDS
+
+
+class Servers:
+    """One server process for each thread that calls `run` at the same time. They start on demand."""
+
+    def __init__(self) -> None:
+        self._idle: list[_Server] = []
+        self._all: list[_Server] = []
+        self._closed = False
+        self._lock = threading.Lock()
+        self._first_load = threading.Lock()
+        self._compiled = False
+
+    def run(self, task: Task, memory_mb: float) -> Cells:
+        """The measured cells of the task's row, whatever became of the run."""
+        server = self._take()
+        cells = server.ask(task, memory_mb)
+        if cells is None:
+            return {"status": "crash", "message": f"the process that watched the run ended. {server.last_words()}"}
+        if cells["status"] == "crash":
+            cells["message"] = f"{cells['message']}. {server.last_words()}".rstrip(". ")
+        self._idle.append(server)
+        return cells
+
+    def close(self) -> None:
+        """Stop every server, and the runs in progress."""
+        with self._lock:
+            self._closed = True
+        for server in self._all:
+            server.close()
+
+    def _take(self) -> "_Server":
+        with suppress(IndexError):
+            return self._idle.pop()
+        # The first server may have to compile the kernels. The others wait, and then find them in the cache.
+        with self._first_load:
+            if not self._compiled:
+                server = self._start()
+                self._compiled = True
+                return server
+        return self._start()
+
+    def _start(self) -> "_Server":
+        with self._lock:
+            if self._closed:
+                raise InputError("the batch was stopped")
+            self._all.append(server := _Server())
+        if server.receive() is None:
+            raise InputError(f"the process for the runs could not start. {server.last_words()}")
+        return server
+
+
+class _Server:
+    """The near end of a process that runs `crsolve.experiments.server`."""
+
+    def __init__(self) -> None:
+        environment = os.environ | {f"{library}_NUM_THREADS": "1" for library in _THREAD_COUNTS}
+        environment |= {"VECLIB_MAXIMUM_THREADS": "1", "PYTHONPATH": os.pathsep.join(sys.path)}
+        self._files = ExitStack()
+        self._log = self._files.enter_context(tempfile.TemporaryFile("a+b", buffering=0))  # noqa: SIM115
+        self._process = psutil.Popen(
+            [sys.executable, "-P", "-m", "crsolve.experiments.server"],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            stderr=self._log,
+            env=environment,
+        )
+        self._files.enter_context(self._process)
+
+    def ask(self, task: Task, memory_mb: float) -> Cells | None:
+        self._log.truncate(0)
+        with suppress(OSError):
+            pickle.dump((task, memory_mb), self._process.stdin)
+            self._process.stdin.flush()
+        return self.receive()
+
+    def receive(self) -> Cells | None:
+        """The next answer, or None if the server has ended. Texts that come before it are notices."""
+        try:
+            while isinstance(message := pickle.load(self._process.stdout), str):
+                logging.getLogger("crsolve").info(message)
+        except (EOFError, OSError, pickle.UnpicklingError):
+            return None
+        return message
+
+    def last_words(self) -> str:
+        """The last line that the server or its current run printed."""
+        self._log.seek(max(0, self._log.seek(0, os.SEEK_END) - _LOG_TAIL))
+        return self._log.read().decode(errors="replace").strip().rpartition("\n")[2]
+
+    def close(self) -> None:
+        kill_tree(self._process)
+        with suppress(OSError):
+            self._files.close()
+
+
+def kill_tree(process: psutil.Process) -> None:
+    """Kill a child process and all that it started."""
+    with suppress(psutil.Error):
+        for each in process, *process.children(recursive=True):
+            with suppress(psutil.Error):
+                each.kill()
