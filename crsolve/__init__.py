@@ -13,12 +13,30 @@ if TYPE_CHECKING:
     from crsolve.errors import InputError
     from crsolve.instance import Instance
     from crsolve.io.reader import read
-    from crsolve.io.writer import write
+    from crsolve.io.solution import read_solution
+    from crsolve.io.writer import save, write
+    from crsolve.plotting.bounds import plot_bounds
+    from crsolve.plotting.coloring import plot
     from crsolve.result import Progress, Result
     from crsolve.solver import relax, solve
 
 __version__ = "0.1.0"
-__all__ = ["InputError", "Instance", "Progress", "Result", "Verdict", "check", "read", "relax", "solve", "write"]
+__all__ = [
+    "InputError",
+    "Instance",
+    "Progress",
+    "Result",
+    "Verdict",
+    "check",
+    "plot",
+    "plot_bounds",
+    "read",
+    "read_solution",
+    "relax",
+    "save",
+    "solve",
+    "write",
+]
 
 _HOMES = {
     "InputError": "errors",
@@ -27,8 +45,12 @@ _HOMES = {
     "Result": "result",
     "Verdict": "checker",
     "check": "checker",
+    "plot": "plotting.coloring",
+    "plot_bounds": "plotting.bounds",
     "read": "io.reader",
+    "read_solution": "io.solution",
     "relax": "solver",
+    "save": "io.writer",
     "solve": "solver",
     "write": "io.writer",
 }

@@ -1,7 +1,6 @@
 """The command line. Each command is a function in the module of its name, which imports the library when it runs."""
 
 import logging
-import os
 import sys
 from collections.abc import Sequence
 from importlib import import_module
@@ -10,10 +9,10 @@ from typing import Annotated, NoReturn
 import typer
 
 import crsolve
-from crsolve.cli.terminal import Notices, say
+from crsolve.cli.terminal import Notices, discard_output, say
 from crsolve.errors import InputError
 
-COMMANDS: tuple[str, ...] = ("generate", "bench", "report")
+COMMANDS = ("solve", "check", "info", "relax", "export", "generate", "bench", "report")
 
 REJECTED, BAD_INPUT, INTERRUPTED, BROKEN_PIPE = 1, 2, 130, 141
 
@@ -45,8 +44,7 @@ def _run(arguments: Sequence[str] | None) -> int | str | None:
     except KeyboardInterrupt:
         return INTERRUPTED
     except BrokenPipeError:
-        # Python flushes standard output once more as it exits.
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        discard_output()
         return BROKEN_PIPE
     except (InputError, OSError) as error:
         say(f"crsolve: error: {error}")

@@ -1,6 +1,7 @@
 """Text for people: notices on standard error, and users' names made safe to show."""
 
 import logging
+import os
 import re
 import sys
 
@@ -15,6 +16,19 @@ def printable(text: str) -> str:
 def say(message: str) -> None:
     """Print on standard error, above any live display of rich."""
     print(printable(message), file=sys.stderr, flush=True)
+
+
+def show(result: str) -> None:
+    """Print on standard output. If its reader has left, as head does, the command goes on without it."""
+    try:
+        print(printable(result), flush=True)
+    except BrokenPipeError:
+        discard_output()
+
+
+def discard_output() -> None:
+    """Send the rest of standard output nowhere. Python flushes it once more as it exits."""
+    os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
 
 
 def silence() -> None:

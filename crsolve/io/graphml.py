@@ -1,9 +1,8 @@
 """GraphML. networkx ignores defaults and refuses mixed directions, and igraph respells numbers; this reads the XML."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from xml.etree.ElementTree import Element
-from xml.sax.saxutils import escape, quoteattr
 
 from crsolve.errors import InputError
 from crsolve.instance import Instance
@@ -13,6 +12,7 @@ from crsolve.io.source import Source
 from crsolve.io.words import quoted
 
 _FORBIDDEN = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
+_ESCAPES = {ord(c): f"&#{ord(c)};" for c in '&<>"\t\n\r\ufeff'}
 _TYPES = {"recolored": "boolean", "weight": "double"}
 
 
@@ -20,7 +20,7 @@ def recognize(source: Source) -> bool:
     return markup.has_root(source, "graphml")
 
 
-def parse(source: Source) -> Network:
+def parse(source: Source, rename: bool = True) -> Network:
     root, graph = markup.parse_graph(source, "graphml")
     if graph.find(".//hyperedge") is not None:
         raise source.error("hyperedges are not supported")
@@ -34,7 +34,7 @@ def parse(source: Source) -> Network:
     default = "true" if graph.get("edgedefault") == "directed" else "false"
     directed = any(edge.get("directed", default) == "true" for edge in graph.iter("edge"))
     # igraph numbers the nodes n0, n1, ... and keeps their names in an attribute.
-    numbered = all(node == f"n{i}" for i, (node, _) in enumerate(nodes))
+    numbered = rename and all(node == f"n{i}" for i, (node, _) in enumerate(nodes))
     return from_records(source, nodes, markup.links(source, graph), directed, "name" if numbered else None)
 
 
@@ -51,19 +51,20 @@ def _data(node: Element, names: Mapping[str, str]) -> dict[str, str]:
 
 def render(instance: Instance, attributes: Mapping[str, Sequence[str]]) -> str:
     """The graph, with one text per vertex for each attribute. Empty texts are left out."""
-    ids = [quoteattr(_checked(str(v))) for v in instance.vertices]
+    require_representable([*instance.vertices, *instance.colors])
+    ids = ['"' + str(v).translate(_ESCAPES) + '"' for v in instance.vertices]
     lines = ['<?xml version="1.0" encoding="UTF-8"?>', '<graphml xmlns="http://graphml.graphdrawing.org/xmlns">']
     lines += [f'  <key id="{k}" for="node" attr.name="{k}" attr.type="{_TYPES.get(k, "string")}"/>' for k in attributes]
     lines.append('  <graph edgedefault="undirected">')
     for v, name in enumerate(ids):
-        texts = {key: escape(_checked(values[v]), {"\r": "&#13;"}) for key, values in attributes.items() if values[v]}
+        texts = {key: values[v].translate(_ESCAPES) for key, values in attributes.items() if values[v]}
         data = "".join(f'<data key="{key}">{text}</data>' for key, text in texts.items())
         lines.append(f"    <node id={name}>{data}</node>")
     lines += [f"    <edge source={ids[u]} target={ids[v]}/>" for u, v in instance.edges.tolist()]
     return "\n".join([*lines, "  </graph>", "</graphml>", ""])
 
 
-def _checked(text: str) -> str:
-    if _FORBIDDEN.search(text):
-        raise InputError(f"the name {quoted(text)} holds a control character, which GraphML cannot; use JSON or CSV")
-    return text
+def require_representable(names: Iterable[object]) -> None:
+    for name in names:
+        if _FORBIDDEN.search(str(name)):
+            raise InputError(f"the name {quoted(name)} holds a control character, which GraphML cannot; use .json")

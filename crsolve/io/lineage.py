@@ -1,7 +1,8 @@
 """Lineages such as 'k__Bacteria; p__Firmicutes; c__', cut at a rank."""
 
 import re
-from collections.abc import Callable, Iterable
+from collections import Counter
+from collections.abc import Callable, Hashable, Iterable, Sequence
 
 from crsolve.errors import InputError
 from crsolve.io.words import listed, quoted
@@ -43,22 +44,12 @@ def cut(values: list[str], rank: str, is_missing: Callable[[str], bool], notes: 
         else:
             end = depth + (bool(letters) and taxa[0].lower() in ("root", "cellular organisms"))
             by_position |= bool(letters) and len(taxa) > 1 and not any(prefixes)
-        name = "" if end >= len(taxa) else prefix[4] if (prefix := prefixes[end]) else taxa[end]
+        name = _bare(taxa[end]) if end < len(taxa) else ""
         known = not (_UNKNOWN.fullmatch(name) or is_missing(name))
         colors[value] = spellings.setdefault(tuple(taxa[: end + 1]), "".join(parts[: 2 * end + 1])) if known else ""
     if by_position:
         notes.append(f"lineages have no prefixes, so the {rank} is taken to be level {depth + 1}")
     return [colors[value] for value in values]
-
-
-def last_taxon(color: str) -> str:
-    """A lineage's last name, without its prefix. Any other color stays as it is."""
-    taxa = _SEPARATOR.split(color)[::2]
-    prefix = _PREFIX.fullmatch(taxa[-1]) if "__" in color or len(taxa) > 1 else None
-    name = prefix[4] if prefix else taxa[-1]
-    if prefix and prefix[2] == "s" and len(taxa) > 1 and name[:1].islower():
-        return f"{last_taxon(taxa[-2])} {name}"
-    return name or color
 
 
 def _place(rank: str) -> tuple[str, int]:
@@ -70,3 +61,25 @@ def _place(rank: str) -> tuple[str, int]:
     if name not in _LETTERS:
         raise InputError(f"unknown rank {quoted(rank)}; choose from: {listed(_LETTERS)}, or a level from 1")
     return _LETTERS[name], RANKS.index(name) if name in RANKS else 0
+
+
+def short_names(colors: Sequence[Hashable]) -> dict[Hashable, str]:
+    """Color → its name for people. A lineage goes by its last taxon, or by two where that one is not unique."""
+    names = {color: str(color) for color in colors}
+    if not is_lineage(names.values()):
+        return names
+    taxa = {color: _SEPARATOR.split(text)[::2] for color, text in names.items()}
+    for levels in 2, 1:
+        short = {color: " ".join(map(_bare, path[-levels - _is_epithet(path[-1]) :])) for color, path in taxa.items()}
+        uses = Counter(short.values())
+        names |= {color: text for color, text in short.items() if text.strip() and uses[text] == 1}
+    return names
+
+
+def _bare(taxon: str) -> str:
+    return prefix[4] if (prefix := _PREFIX.fullmatch(taxon)) else taxon
+
+
+def _is_epithet(taxon: str) -> bool:
+    """Whether this is a species without its genus, as in 's__coli'."""
+    return taxon.startswith("s__") and taxon[3:4].islower()

@@ -107,6 +107,8 @@ class Source:
             return json.loads(self.text, **options)
         except json.JSONDecodeError as error:
             raise self.error_at(f"the JSON is damaged or cut short: {error.msg.lower()}", error.pos) from None
+        except RecursionError:
+            raise self.error("the content is nested too deeply") from None
         except ValueError as error:
             raise self.error(str(error)) from None
 

@@ -30,3 +30,9 @@ def listed(items: Iterable[str], most: int = 30) -> str:
 def folded(heading: str) -> str:
     """A heading without case, spaces and punctuation, so that '#Feature ID' equals 'feature_id'."""
     return re.sub(r"[\W_]+", "", heading.casefold())
+
+
+def natural(text: str) -> list[tuple[float, str]]:
+    """A sort key under which 2 comes before 2.5 and 10."""
+    parts = re.split(r"([0-9]+(?:\.[0-9]+)?)", text.casefold())
+    return [(float(part), "") if i % 2 else (0.0, part) for i, part in enumerate(parts)]

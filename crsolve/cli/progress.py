@@ -1,0 +1,73 @@
+"""The progress of a solve on standard error: one live line on a terminal, and plain rows elsewhere."""
+
+import math
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+
+from crsolve.cli.terminal import say
+from crsolve.result import Progress, plain_number
+
+# Seconds between plain rows, when the values change and when they do not.
+_SHORTEST_PAUSE = 1.0
+_LONGEST_PAUSE = 10.0
+_ROW = "{:>9} {:>9} {:>11} {:>11} {:>8}"
+
+
+@contextmanager
+def display(quiet: bool) -> Iterator[Callable[[Progress], None] | None]:
+    """The callback for `crsolve.solve`."""
+    if quiet:
+        yield None
+    elif sys.stderr.isatty():
+        with _live() as update:
+            yield update
+    else:
+        yield Rows()
+
+
+def cells(state: Progress) -> tuple[str, ...]:
+    values = (f"{plain_number(value):.10g}" for value in (state.kept, state.bound))
+    return f"{state.seconds:.1f} s", f"{state.nodes:,}", *values, f"{state.gap:.2%}"
+
+
+class Rows:
+    """Prints the first state, changes at most once a second, and a sign of life every ten."""
+
+    def __init__(self) -> None:
+        self.last = Progress(-math.inf, 0, math.nan, math.nan)
+
+    def __call__(self, state: Progress) -> None:
+        changed = (state.kept, state.bound) != (self.last.kept, self.last.bound)
+        if state.seconds - self.last.seconds >= (_SHORTEST_PAUSE if changed else _LONGEST_PAUSE):
+            if self.last.seconds < 0:
+                say(_ROW.format("time", "nodes", "best", "bound", "gap"))
+            say(_ROW.format(*cells(state)))
+            self.last = state
+
+
+@contextmanager
+def _live() -> Iterator[Callable[[Progress], None]]:
+    from rich.console import Console
+    from rich.live import Live
+    from rich.spinner import Spinner
+
+    console = Console(stderr=True)
+    if console.is_dumb_terminal:
+        yield Rows()
+        return
+    spinner = Spinner("dots" if console.encoding.startswith("utf") else "line", "starting")
+    line = "time [b]{}[/]   nodes [b]{}[/]   best [b green]{}[/]   bound [b]{}[/]   gap [b]{}[/]"
+    # Drawing from the callback needs no thread, which a method that forks could not take along.
+    with Live(spinner, console=console, transient=True, auto_refresh=False, redirect_stdout=False) as live:
+        drawn = -math.inf
+
+        def update(state: Progress) -> None:
+            nonlocal drawn
+            if state.seconds - drawn >= 0.08:
+                drawn = state.seconds
+                spinner.update(text=line.format(*cells(state)))
+                live.refresh()
+
+        live.refresh()
+        yield update

@@ -1,0 +1,88 @@
+"""``crsolve solve``."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+from typer import Exit, Option
+
+import crsolve
+from crsolve.cli import INTERRUPTED
+from crsolve.cli.options import Backend, Cuts, Input, Json, NoExpanding, Pricing, Quiet, with_input
+from crsolve.cli.terminal import say, show, silence
+from crsolve.options import METHODS, Options
+
+if TYPE_CHECKING:
+    from crsolve.instance import Instance
+    from crsolve.result import Result
+
+_METHOD_HELP = f"One of {', '.join(METHODS)}; or the paper's S, R, C, F."
+
+
+@with_input
+def solve(
+    source: Input,
+    method: Annotated[str, Option("--method", "-m", metavar="NAME", help=_METHOD_HELP)] = Options.method,
+    time_limit: Annotated[
+        float | None, Option("--time-limit", "-t", metavar="SECONDS", help="Stop after this long.")
+    ] = None,
+    gap: Annotated[float, Option(metavar="FRACTION", help="Stop at this gap; 0.01 is 1%.")] = Options.gap,
+    seed: Annotated[int, Option(metavar="N", help="The same seed gives the same result.")] = Options.seed,
+    initial: Annotated[Path | None, Option(metavar="FILE", help="Start from the coloring in this solution.")] = None,
+    total: Annotated[bool, Option("--total", help="Also color the vertices that need no color.")] = False,
+    outputs: Annotated[
+        list[Path] | None,
+        Option("--output", "-o", metavar="FILE", help="Save as .json, .csv, .tsv, .graphml or .nwk; repeatable."),
+    ] = None,
+    plot: Annotated[Path | None, Option(metavar="FILE", help="Draw before and after as .png, .svg or .pdf.")] = None,
+    plot_bounds: Annotated[Path | None, Option(metavar="FILE", help="Draw best value and bound over time.")] = None,
+    json: Json = False,
+    quiet: Quiet = False,
+    no_reductions: Annotated[bool, Option("--no-reductions", help="Give the method the whole instance.")] = False,
+    no_heuristics: Annotated[bool, Option("--no-heuristics", help="Run an exact method without heuristics.")] = False,
+    no_expanding: NoExpanding = False,
+    pricing: Pricing = Options.pricing,
+    master_mip: Annotated[bool, Option(help="S: also solve the restricted master as a MIP.")] = Options.master_mip,
+    cuts: Cuts = "",
+    backend: Backend = Options.backend,
+) -> None:
+    """Find the convex coloring that keeps the most weight.
+
+    A limit or Ctrl-C ends the search with the best coloring so far and a valid bound.
+    """
+    from crsolve.cli.progress import display
+    from crsolve.cli.summary import result_summary
+    from crsolve.io.writer import require_savable, require_suffix, to_json
+    from crsolve.plotting import SUFFIXES
+
+    if quiet:
+        silence()
+    settings: dict[str, Any] = {"method": method, "time_limit": time_limit, "gap": gap, "seed": seed}
+    settings |= {"reductions": not no_reductions, "heuristics": not no_heuristics, "expanding": not no_expanding}
+    settings |= {"pricing": pricing, "master_mip": master_mip, "cuts": cuts, "backend": backend}
+    Options(**settings)
+    source.protect(*outputs or (), plot, plot_bounds)
+    for path in filter(None, (plot, plot_bounds)):
+        require_suffix(path, SUFFIXES)
+    instance = source.read()
+    for path in outputs or ():
+        require_savable(instance, path)
+    start = None if initial is None else crsolve.read_solution(instance, initial)
+    with display(quiet) as progress:
+        result = crsolve.solve(instance, initial=start, total=total, progress=progress, **settings)
+    try:
+        for path in outputs or ():
+            crsolve.save(instance, result, path)
+    finally:
+        show(to_json(result) if json else result_summary(instance, result))
+    _draw(instance, result, plot, plot_bounds)
+    if not quiet and (saved := [str(path) for path in (*(outputs or ()), plot, plot_bounds) if path]):
+        say(f"Saved {', '.join(saved)}.")
+    if result.status == "interrupted":
+        raise Exit(INTERRUPTED)
+
+
+def _draw(instance: "Instance", result: "Result", plot: Path | None, plot_bounds: Path | None) -> None:
+    if plot is not None:
+        crsolve.plot(instance, result, plot)
+    if plot_bounds is not None:
+        crsolve.plot_bounds(result, plot_bounds)

@@ -1,0 +1,89 @@
+"""`plot`: the coloring before and after, in one layout."""
+
+import math
+from typing import Any
+
+import numpy as np
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+
+from crsolve.checker import resolve
+from crsolve.graph import Floats
+from crsolve.instance import Instance
+from crsolve.io.lineage import short_names
+from crsolve.io.source import FilePath
+from crsolve.io.tree import tree_of
+from crsolve.io.words import counted, natural
+from crsolve.plotting.panel import Panel
+from crsolve.plotting.style import FONT, INK, PLAIN, WIDTH, label, palette, save_figure
+from crsolve.plotting.trees import TreeDrawing
+from crsolve.result import Result, plain_number
+
+_LEGEND_COLORS = 45
+# Inches for the titles, and for a row of the legend.
+_TITLE, _ROW = 0.25, 0.16
+
+
+def plot(instance: Instance, result: Result, path: FilePath | None = None) -> Figure:
+    """Draw the coloring before and after, with the recolored vertices marked. A tree is drawn as a tree.
+
+    Returns a matplotlib figure, which is also saved if ``path`` names a .png, .svg or .pdf file.
+    """
+    before, after = instance.labels, np.array(resolve(instance, result.coloring), dtype=np.int32)
+    recolored = (before >= 0) & (before != after)
+    by_size = np.argsort(-np.bincount(before[before >= 0], minlength=instance.num_colors), kind="stable")
+    colors = palette(instance.num_colors)[np.argsort(by_size)]
+    if (tree := tree_of(instance)) is not None:
+        drawing: Any = TreeDrawing(instance, tree)
+    else:
+        from crsolve.plotting.networks import NetworkDrawing
+
+        drawing = NetworkDrawing(instance, after)
+    entries = _legend_entries(instance, by_size.tolist(), colors, tree is None and bool((after < 0).any()))
+    columns = max(1, min(len(entries), int(WIDTH / (0.4 + 0.062 * max(len(text) for _, text in entries)))))
+    foot = _ROW * math.ceil(len(entries) / columns) + 0.1
+    height = _TITLE + drawing.height + foot
+    figure = Figure(figsize=(WIDTH, height))
+    for left, labels, title in zip((0.0, 0.51), (before, after), _titles(instance, result), strict=True):
+        axes = figure.add_axes((left, foot / height, 0.49, drawing.height / height))
+        drawing.draw(Panel(axes, labels, colors, recolored))
+        axes.set_axis_off()
+        axes.set_title(title, fontsize=FONT + 1.5, loc="left", color=INK, **PLAIN)
+    _legend(figure, entries, columns)
+    if path is not None:
+        save_figure(figure, path)
+    return figure
+
+
+def _titles(instance: Instance, result: Result) -> tuple[str, str]:
+    colored = counted(int((instance.labels >= 0).sum()), "vertex")
+    cost = "" if (instance.weights == 1).all() else f" at cost {plain_number(result.cost):.6g}"
+    quality = "optimal" if result.status == "optimal" else f"gap {result.gap:.1%}"
+    return (
+        f"Before: {colored} in {counted(instance.num_colors, 'color')}",
+        f"After: {len(result.recolored):,} recolored{cost} ({quality})",
+    )
+
+
+def _legend_entries(instance: Instance, by_size: list[int], colors: Floats, blank: bool) -> list[tuple[Line2D, str]]:
+    def dot(fill: Any, edge: Any = "none", marker: str = "o", size: float = 6) -> Line2D:
+        return Line2D([], [], ls="", marker=marker, ms=size, mfc=fill, mec=edge, mew=0.8)
+
+    names = list(short_names(instance.colors).values())
+    shown = sorted(by_size[:_LEGEND_COLORS], key=lambda c: natural(names[c]))
+    entries = [(dot(colors[c]), label(names[c], 32)) for c in shown]
+    if hidden := len(by_size) - len(shown):
+        entries.append((dot("none"), f"and {hidden:,} more"))
+    if blank:
+        entries.append((dot("white", "#8c8c8c", size=4), "no color"))
+    return [*entries, (dot("white", INK, "D", 5), "recolored")]
+
+
+def _legend(figure: Figure, entries: list[tuple[Line2D, str]], columns: int) -> None:
+    """The entries run across. Their texts are set afterwards, since matplotlib hides labels that start with '_'."""
+    entries = [entry for column in range(columns) for entry in entries[column::columns]]
+    spacing: dict[str, Any] = {"handletextpad": 0.1, "columnspacing": 1.0, "borderaxespad": 0, "frameon": False}
+    handles = [handle for handle, _ in entries]
+    legend = figure.legend(handles, [" "] * len(entries), loc="lower center", ncols=columns, fontsize=FONT, **spacing)
+    for text, (_, name) in zip(legend.get_texts(), entries, strict=True):
+        text.set(text=name, **PLAIN)
