@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from crsolve.cli import INTERRUPTED, REJECTED
-from crsolve.cli.terminal import printable, say
+from crsolve.cli.terminal import say, show
 from crsolve.errors import InputError
 
 if TYPE_CHECKING:
@@ -73,7 +73,7 @@ def bench(
             interrupted = True
     recorded, subjects = batch.recorded(table), {row.subject for row in batch.plan}
     if recorded:
-        print(printable(_summary(recorded)))
+        show(_summary(recorded))
     faults = wrong_values([row for row in table.rows.values() if row.subject in subjects], optima)
     for fault in faults:
         say(f"Wrong value: {fault}")

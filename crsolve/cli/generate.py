@@ -7,6 +7,7 @@ from typing import Annotated, TypeVar
 import typer
 
 import crsolve
+from crsolve.cli.terminal import show
 from crsolve.errors import InputError
 from crsolve.io.words import counted
 
@@ -52,7 +53,7 @@ def generate(
     make_folder(output.parent if single else output)
     for recipe in wanted:
         crsolve.write(recipe.build(), output if single else output / f"{recipe.name}.gcc")
-    print(f"Wrote {counted(len(wanted), 'instance')} to {output}")
+    show(f"Wrote {counted(len(wanted), 'instance')} to {output}")
 
 
 def _values(flag: str, text: str, convert: Callable[[str], Value]) -> list[Value]:

@@ -5,6 +5,7 @@ from typing import Annotated
 
 import typer
 
+from crsolve.cli.terminal import show
 from crsolve.errors import InputError
 
 
@@ -23,4 +24,4 @@ def report(
     rows = {row.key: row for path in results for row in read_results(path)}
     if not rows:
         raise InputError(f"{', '.join(map(str, results))}: there are no runs to report")
-    print(f"Wrote {write_report(rows.values(), output)}")
+    show(f"Wrote {write_report(rows.values(), output)}")

@@ -50,13 +50,11 @@ def read_optima(references: Sequence[Path], rows: Iterable[Row]) -> dict[Subject
         for name in _names(subject[0], Path(path)):
             named.setdefault(name, set()).add(subject)
     optima: dict[Subject, float] = {}
+    mentioned: list[str] = []
     for reference in references:
         columns = Columns(Source(reference), ("instance", "optimum"), "a table of reference values")
         names = [PurePosixPath(name.replace("\\", "/")).as_posix() for name in columns.texts("instance")]
-        if not any(name in named for name in names):
-            listing = f"it has {quoted(names[0])}" if names else "it has no rows"
-            example = quoted(next(iter(paths))[0])
-            raise columns.table.error(f"it names no instance of the batch: {listing}, and the batch has {example}")
+        mentioned += names
         for i, (name, optimum) in enumerate(zip(names, columns.numbers("optimum"), strict=True)):
             if optimum is None or name not in named:
                 continue
@@ -66,6 +64,9 @@ def read_optima(references: Sequence[Path], rows: Iterable[Row]) -> dict[Subject
                 raise columns.table.error(f"{quoted(name)} could be any of {candidates}; add its folder to the name", i)
             if optima.setdefault(subject, optimum) != optimum:
                 raise columns.table.error(f"{quoted(name)} already has the optimum {optima[subject]:.15g}", i)
+    if references and not any(name in named for name in mentioned):
+        theirs, ours = quoted(mentioned[0]) if mentioned else "no rows", quoted(next(iter(paths))[0])
+        raise columns.table.error(f"it names no instance of the batch: it has {theirs}, and the batch has {ours}")
     if references and len(optima) < len(paths):
         logging.getLogger("crsolve").info(f"No reference value for {counted(len(paths) - len(optima), 'instance')}.")
     return optima

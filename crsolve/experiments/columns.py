@@ -9,6 +9,7 @@ from crsolve.io.source import Source
 from crsolve.io.table import matching, read_table
 from crsolve.io.values import decimal_mark, missing_test, number
 from crsolve.io.words import quoted
+from crsolve.result import plain_number
 
 
 class Columns:
@@ -42,5 +43,5 @@ class Columns:
             value = number(cell, mark or ".") if cell else 0.0
             if not math.isfinite(value):
                 raise self.table.error(f"the {name} {quoted(cell)} is not a number", row)
-            values.append(int(cell) if cell.isdecimal() else value if cell else None)
+            values.append(int(cell) if cell.isdecimal() else plain_number(value) if cell else None)
         return values

@@ -3,29 +3,30 @@
 import itertools
 import math
 from pathlib import Path
+from typing import Any
 
 import matplotlib
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
-from crsolve.io.output import atomic
+from crsolve.plotting.style import palette, save_figure
 
 Values = dict[str, list[float]]
+# Per method, its color and its dashes, which tell the lines apart in print.
+Looks = dict[str, tuple[Any, str]]
 
-# Okabe and Ito's colors, which color-blind readers can tell apart; the dashes do the same in print.
-_COLORS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
 _DASHES = ("-", "--", "-.", ":")
 # Names come from the user's table, and are neither mathematics nor TeX.
-_SETTINGS = {"text.parse_math": False, "text.usetex": False, "font.size": 9, "pdf.fonttype": 42}
-_FORMATS = {".png": {"Software": None}, ".pdf": {"CreationDate": None}}
+_SETTINGS: Any = {"text.parse_math": False, "text.usetex": False, "font.size": 9}
 
 
-def save_comparison(stem: Path, ratios: Values, gap_panels: dict[str, Values], palette: list[str]) -> None:
-    """Save a profile and a box plot per panel as PNG and PDF. A method's position in ``palette`` sets its look."""
-    looks = {name: (_COLORS[i % len(_COLORS)], _DASHES[i % len(_DASHES)]) for i, name in enumerate(palette)}
+def save_comparison(stem: Path, ratios: Values, gap_panels: dict[str, Values], names: list[str]) -> None:
+    """Save a profile and a box plot per panel as PNG and PDF. A method's position in ``names`` sets its look."""
+    colors = map(tuple, palette(len(names)).tolist())
+    looks = dict(zip(names, zip(colors, itertools.cycle(_DASHES)), strict=True))
     widths = [4.6, *(1.0 + 0.42 * len(gaps) for gaps in gap_panels.values())]
-    with matplotlib.rc_context(_SETTINGS):  # type: ignore[arg-type]
+    with matplotlib.rc_context(_SETTINGS):
         figure = Figure(figsize=(sum(widths), 3.4))
         profile, *boxes = figure.subplots(1, len(widths), width_ratios=widths, squeeze=False)[0]
         figure.subplots_adjust(wspace=0.3)
@@ -36,12 +37,11 @@ def save_comparison(stem: Path, ratios: Values, gap_panels: dict[str, Values], p
         for axes in figure.axes:
             axes.spines[["top", "right"]].set_visible(False)
             axes.set_axisbelow(True)
-        for suffix, metadata in _FORMATS.items():
-            with atomic(stem.with_name(stem.name + suffix)) as temporary:
-                figure.savefig(temporary, dpi=170, bbox_inches="tight", metadata=metadata)
+        for suffix in ".png", ".pdf":
+            save_figure(figure, f"{stem}{suffix}")
 
 
-def _draw_profile(axes: Axes, ratios: Values, looks: dict[str, tuple[str, str]]) -> None:
+def _draw_profile(axes: Axes, ratios: Values, looks: Looks) -> None:
     right = 1.3 * max([1.6, *(r for r in itertools.chain(*ratios.values()) if r < math.inf)])
     lines = []
     for name, own in ratios.items():
@@ -59,7 +59,7 @@ def _draw_profile(axes: Axes, ratios: Values, looks: dict[str, tuple[str, str]])
     axes.legend(lines, list(ratios), loc="lower center", bbox_to_anchor=(0.5, 1), ncols=columns, frameon=False)
 
 
-def _draw_gaps(axes: Axes, gaps: Values, looks: dict[str, tuple[str, str]]) -> None:
+def _draw_gaps(axes: Axes, gaps: Values, looks: Looks) -> None:
     for position, (name, own) in enumerate(gaps.items()):
         if not own:
             continue

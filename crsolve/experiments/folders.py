@@ -10,6 +10,7 @@ import crsolve
 from crsolve.errors import InputError
 from crsolve.instance import Instance
 from crsolve.io import refpkg
+from crsolve.io.solution import is_published
 from crsolve.io.source import Source
 from crsolve.io.words import counted
 
@@ -65,10 +66,6 @@ def _files_below(folder: Path) -> Iterator[Path]:
 def _is_instance(file: Path) -> bool:
     """The published solutions of the Unicamp benchmark have the same extension as its instances."""
     return bool(re.search(r"\.gcc(\.(gz|bz2|xz))?$", file.name.lower())) and not is_published(Source(file))
-
-
-def is_published(source: Source) -> bool:
-    return bool(re.match(r"\S+(?: +[\d.eE+-]+){3} *\n\d+\n\d+\n\d+ \d+", source.head))
 
 
 def _natural_order(path: Path) -> list[str]:

@@ -65,7 +65,7 @@ class _Document:
         self.blocks.append(table.markdown())
         write_text(self.folder / f"{stem}.tex", table.latex(caption, stem))
 
-    def figure(self, stem: str, methods: dict[str, list[Row]], palette: list[str]) -> None:
+    def figure(self, stem: str, methods: dict[str, list[Row]], names: list[str]) -> None:
         """The profile and the gaps. As in the paper, the gaps are shown again without flow, which dwarfs the rest."""
         others = {name: rows for name, rows in methods.items() if not rows[0].method.startswith("flow")}
         groups = {"Gaps": methods} | ({"Without flow": others} if 1 < len(others) < len(methods) else {})
@@ -75,7 +75,7 @@ class _Document:
             for title, gaps in panels.items()
             if any(gaps.values())
         }
-        save_comparison(self.folder / stem, performance_ratios(methods), panels, palette)
+        save_comparison(self.folder / stem, performance_ratios(methods), panels, names)
         self.blocks.append(f"![Performance profile{' and gaps' * bool(panels)}]({stem}.png)")
         if all(row.solved for rows in methods.values() for row in rows):
             self.say("Every run ended with a proof, so there are no gaps to plot.")
@@ -127,11 +127,9 @@ def _faults(document: _Document, rows: list[Row]) -> None:
 
 
 def _families(document: _Document, solves: list[Row], name: Callable[[str], str]) -> None:
-    """A section per family. A variant that lacks only Lemma 1 has its place in that comparison instead."""
-    twins = {row.key for without, _ in _lemma_pairs(solves) for row in without}
-    compared = [row for row in solves if row.key not in twins]
+    compared = _without_lemma_study(solves)
     families = {family: by_method(rows, name) for family, rows in sorted(_by_family(compared).items())}
-    palette = list(dict.fromkeys([*by_method(compared, name), *(n for methods in families.values() for n in methods)]))
+    names = list(dict.fromkeys([*by_method(compared, name), *(n for methods in families.values() for n in methods)]))
     for family, methods in families.items():
         stem, common = document.stem(f"family {family}"), on_common_instances(methods)
         document.heading(2, f"Family: {family}")
@@ -141,7 +139,19 @@ def _families(document: _Document, solves: list[Row], name: Callable[[str], str]
         if shared < max(map(len, methods.values())):
             document.say(f"Fastest shares and figures cover the {counted(shared, 'instance')} that all methods ran.")
         if shared:
-            document.figure(stem, common, palette)
+            document.figure(stem, common, names)
+
+
+def _without_lemma_study(solves: list[Row]) -> list[Row]:
+    """Leave out the runs without Lemma 1, and a method that ran on only part of a family, as their counterpart."""
+    pairs = _lemma_pairs(solves)
+    dropped = {row.key for without, _ in pairs for row in without}
+    counterparts = {row.key for _, with_lemma in pairs for row in with_lemma}
+    for rows in _by_family(solves).values():
+        methods = [{row.key for row in series.values()} for series in by_method(rows).values()]
+        most = max(map(len, methods))
+        dropped.update(*(keys for keys in methods if len(keys) < most and keys <= counterparts))
+    return [row for row in solves if row.key not in dropped]
 
 
 def _measures(methods: dict[str, Series]) -> dict[str, list[str]]:
@@ -180,8 +190,8 @@ def _lp_bounds(document: _Document, rows: list[Row]) -> None:
         body.append([family, str(len(own)), *(f"{mean:.2f}" for mean in means)])
         body.append(["", "", *(percent(mean / means[0]) if means[0] else BLANK for mean in means)])
     document.table(document.stem("lp bounds"), caption, TextTable(["Family", "Instances", *methods], body))
-    for stronger, weaker in pairwise(_FORMULATIONS):
-        if stronger in common and weaker in common and sample:
+    for stronger, weaker in pairwise(method for method in _FORMULATIONS if method in common):
+        if sample:
             held = sum(
                 at_most(a.bound or 0.0, b.bound or 0.0) for a, b in zip(common[stronger], common[weaker], strict=True)
             )
@@ -194,7 +204,7 @@ def _lemma_pairs(solves: list[Row]) -> list[tuple[list[Row], list[Row]]]:
     pairs: dict[object, tuple[list[Row], list[Row]]] = {}
     for row in solves:
         twin = known.get((row.subject, row.method.replace(_WITHOUT_LEMMA, ""), row.time_limit, row.seed))
-        if twin is not None and twin is not row:
+        if twin is not None and twin.method != row.method:
             without, with_lemma = pairs.setdefault(row.key[1:], ([], []))
             without.append(row)
             with_lemma.append(twin)

@@ -28,7 +28,7 @@ import psutil
 
 import crsolve
 from crsolve.clock import Clock
-from crsolve.errors import InputError
+from crsolve.errors import InputError, RejectedColoring
 from crsolve.experiments.tasks import Cells, Task, kill_tree
 from crsolve.instance import Instance
 from crsolve.result import Result
@@ -150,6 +150,8 @@ def _run(task: Task, sender: Any) -> None:
         cells = {"result": outcome} if isinstance(outcome, Result) else {"status": "relaxed", "bound": outcome}
     except InputError as error:
         cells = {"status": "refused", "message": str(error)}
+    except RejectedColoring as error:
+        cells = {"status": "wrong", "message": str(error)}
     except MemoryError:
         cells = {"status": "memory", "message": "an allocation failed"}
     except Exception as error:

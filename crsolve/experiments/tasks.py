@@ -104,7 +104,7 @@ class _Server:
         environment = os.environ | {f"{library}_NUM_THREADS": "1" for library in _THREAD_COUNTS}
         environment |= {"VECLIB_MAXIMUM_THREADS": "1", "PYTHONPATH": os.pathsep.join(sys.path)}
         self._files = ExitStack()
-        self._log = self._files.enter_context(tempfile.TemporaryFile("a+b", buffering=0))  # noqa: SIM115
+        self._log = self._files.enter_context(tempfile.TemporaryFile(buffering=0))  # noqa: SIM115
         self._process = psutil.Popen(
             [sys.executable, "-P", "-m", "crsolve.experiments.server"],
             stdin=subprocess.PIPE,
@@ -115,7 +115,8 @@ class _Server:
         self._files.enter_context(self._process)
 
     def ask(self, task: Task, memory_mb: float) -> Cells | None:
-        self._log.truncate(0)
+        self._log.seek(0)
+        self._log.truncate()
         with suppress(OSError):
             pickle.dump((task, memory_mb), self._process.stdin)
             self._process.stdin.flush()

@@ -1,13 +1,14 @@
 """Variants that misbehave, and helpers for the tests of batches."""
 
 import dataclasses
+import math
 import os
 import signal
 import time
 from dataclasses import dataclass
 from pathlib import Path
 
-from crsolve import InputError
+from crsolve.errors import InputError, RejectedColoring
 from crsolve.experiments.variants import Variant
 from crsolve.options import Options
 
@@ -34,6 +35,8 @@ class Faulty(Variant):
                 raise ZeroDivisionError("two\nlines")
             case "refusal":
                 raise InputError("too large")
+            case "rejection":
+                raise RejectedColoring("not convex")
             case "hang":
                 time.sleep(60)
             case "hog":
@@ -48,7 +51,11 @@ class Faulty(Variant):
                 wait_until(Path(self.folder, "open").exists)
         os.write(1, b"noise on standard output\n")
         result = super().run(instance)
-        changes = {"broken": {"coloring": instance.coloring}, "boast": {"kept": result.kept + 1}}
+        changes = {
+            "broken": {"coloring": instance.coloring},
+            "boast": {"kept": result.kept + 1},
+            "unbounded": {"bound": math.inf},
+        }
         return dataclasses.replace(result, **changes.get(self.fault, {}))
 
 

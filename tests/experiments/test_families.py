@@ -2,11 +2,13 @@ import collections
 import hashlib
 import itertools
 import statistics
+from pathlib import Path
 
 import networkx as nx
 import numpy as np
 import pytest
 
+import crsolve
 from crsolve import InputError
 from crsolve.experiments.families import GRIDS, Recipe, recipes
 from crsolve.experiments.graphs import Stream, erdos_renyi
@@ -106,3 +108,22 @@ def test_seeds_and_indices_give_other_graphs():
 def test_impossible_grids_are_refused(family, grid, message):
     with pytest.raises(InputError, match=message):
         recipes(family, **grid)
+
+
+def test_the_command_writes_a_grid_or_one_file(command):
+    assert command("generate weighted-random -n 20,30 -k n/5 -p 0.25 --seed 4 -o new/set")[:2] == (
+        0,
+        "Wrote 6 instances to new/set\n",
+    )
+    assert command("generate weighted-random -n 30 -k 6 -p 0.25 --seed 4 -o one.gcc")[0] == 0
+    assert Path("one.gcc").read_bytes() == Path("new/set/weighted-random_n30_k6_p25_s4_0.gcc").read_bytes()
+    instance = crsolve.read("one.gcc")
+    assert (instance.num_vertices, instance.num_colors) == (30, 6)
+
+
+@pytest.mark.parametrize(
+    ("options", "message"), [("-n 20 -o one.gcc", "the grid has 5"), ("-n 2.5 -o set", "whole numbers")]
+)
+def test_the_command_writes_nothing_on_bad_input(command, options, message):
+    status, _, err = command(f"generate random {options}")
+    assert status == 2 and message in err and not list(Path().iterdir())
