@@ -11,7 +11,7 @@ from crsolve.graph import UNCOLORED, Floats, Graph, Ints
 from crsolve.instance import Instance
 
 # Whole weights with a larger sum leave floating-point arithmetic too little room to tell x from x + 1.
-MAX_INTEGRAL_TOTAL = 10**11
+MAX_INTEGRAL_TOTAL = 10**9
 # Other weights are scaled to about this sum, and values that differ by less than TOLERANCE then count as equal.
 SCALED_TOTAL = 2**20
 TOLERANCE = 1e-4

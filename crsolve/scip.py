@@ -61,10 +61,11 @@ def new_model(seed: int = 0) -> Iterator[Model]:
         model.free()
 
 
-def search(model: Model, run: Run) -> None:
+def search(model: Model, run: Run, restricted: bool = False) -> None:
     """Solve a model that minimizes −kept within the run's limits, and pass its bound and node count to the run.
 
-    The caller offers the model's solutions to the run: during the search, or at least after it.
+    The caller offers the model's solutions to the run: during the search, or at least after it. A ``restricted``
+    model holds only some of the colorings, so it has no bound to pass.
     """
     if run.poll():
         return
@@ -72,7 +73,7 @@ def search(model: Model, run: Run) -> None:
     def set_time_limit() -> None:
         model.setParam("limits/time", min(_NO_LIMIT, model.getSolvingTime() + run.remaining))
 
-    monitor = _Monitor(run)
+    monitor = _Monitor(run, restricted)
     model.includeEventhdlr(monitor, "monitor", "reports the bound and obeys the limits")
     set_time_limit()
     run.clock.on_resume.append(set_time_limit)
@@ -86,9 +87,10 @@ def search(model: Model, run: Run) -> None:
 class _Monitor(Eventhdlr):
     EVENTS = SCIP_EVENTTYPE.NODESOLVED | SCIP_EVENTTYPE.LPEVENT | SCIP_EVENTTYPE.PRESOLVEROUND
 
-    def __init__(self, run: Run) -> None:
+    def __init__(self, run: Run, restricted: bool) -> None:
         self.run = run
-        self.nodes_before = run.nodes
+        self.restricted = restricted
+        self.counted = 0
 
     def eventinit(self) -> None:
         self.model.catchEvent(self.EVENTS, self)
@@ -102,5 +104,9 @@ class _Monitor(Eventhdlr):
 
     def report(self) -> None:
         """SCIP's bound covers what it has not pruned, and it prunes with its own incumbent and objective limit."""
-        self.run.nodes = self.nodes_before + self.model.getNTotalNodes()
+        if self.restricted:
+            return
+        nodes = self.model.getNTotalNodes()
+        self.run.nodes += nodes - self.counted
+        self.counted = nodes
         self.run.tighten(-min(self.model.getDualbound(), self.model.getPrimalbound()))

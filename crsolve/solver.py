@@ -8,7 +8,7 @@ import numpy as np
 from crsolve import methods
 from crsolve.checker import check, resolve
 from crsolve.clock import Clock
-from crsolve.errors import InputError
+from crsolve.errors import InputError, RejectedColoring
 from crsolve.graph import Ints
 from crsolve.heuristics.finish import fill, tidy
 from crsolve.instance import Coloring, Instance, named_coloring
@@ -143,7 +143,7 @@ def _result(instance: Instance, run: Run, labels: Ints, recorder: _Recorder) -> 
     coloring = named_coloring(instance, labels)
     verdict = check(instance, coloring)
     if not verdict or verdict.kept < run.problem.unscaled(run.value) * (1 - 1e-12):
-        raise RuntimeError(f"the checker rejected the coloring from the method {run.method}; please report this")
+        raise RejectedColoring(f"the checker rejected the coloring from the method {run.method}; please report this")
     bound = verdict.kept if run.proved else max(verdict.kept, run.problem.unscaled(run.bound))
     last = Progress(run.clock.elapsed(), run.nodes, verdict.kept, bound)
     trace = (*recorder.trace, last)

@@ -10,7 +10,10 @@ from crsolve.problem import Problem
 from crsolve.run import Run
 
 # Each has warm_up(run), which calls all the kernels of its part of the package.
-_MODULES = ("crsolve.heuristics.method",)
+_MODULES = (
+    "crsolve.bnp.method",
+    "crsolve.heuristics.method",
+)
 
 
 def compile_kernels(compiled: Event) -> None:

@@ -1,0 +1,156 @@
+"""The restricted master problem, as a SCIP model.
+
+    minimize    −Σ profit(H, c) · l_Hc
+    subject to  Σ_{H ∋ v, c} l_Hc ≤ 1    for each vertex v   (dual α_v)
+                Σ_H l_Hc = 1             for each class c    (dual β_c)
+
+Each class has an empty column, and a prohibitively costly one that keeps the LP feasible when branching forbids the
+empty one. Columns are integer without an upper bound: with one, a column in the LP could price out again.
+"""
+
+import math
+from typing import Any
+
+import numpy as np
+from pyscipopt import SCIP_EVENTTYPE, SCIP_PARAMSETTING, Eventhdlr, Model, Variable, quicksum
+
+from crsolve.bits import unpack
+from crsolve.bnp.columns import Columns
+from crsolve.bnp.explorer import Explorer
+from crsolve.bnp.generation import Subproblem
+from crsolve.graph import Floats
+from crsolve.scip import guarded
+
+_SETTINGS = {
+    "conflict/enable": False,
+    "propagating/maxrounds": 0,
+    "propagating/maxroundsroot": 0,
+    "misc/allowstrongdualreds": False,
+    "misc/allowweakdualreds": False,
+    "nodeselection/bfs/stdpriority": 10**6,
+    "nodeselection/bfs/maxplungedepth": 0,
+    "pricing/maxvars": 10**6,
+    "pricing/maxvarsroot": 10**6,
+}
+
+
+class Master:
+    """Builds the master in an empty model, and keeps SCIP's columns and nodes in step with the explorer's.
+
+    It switches off what SCIP cannot do rightly without knowing all columns, and has nodes go best bound first.
+
+    Attributes
+    ----------
+    node
+        The subproblem of the node that SCIP works on.
+    columns
+        The columns that are not fixed to 0.
+    """
+
+    def __init__(self, model: Model, explorer: Explorer, integer: bool = True) -> None:
+        packing = explorer.packing
+        self.model = model
+        self.explorer = explorer
+        self.node = explorer.root
+        self.columns = Columns.empty(0, packing.n)
+        self._type = "I" if integer else "C"
+        self._variables: dict[tuple[int, bytes], Variable] = {}
+        self._waiting: dict[int, Subproblem] = {}
+        self._submitted = -math.inf
+        model.setPresolve(SCIP_PARAMSETTING.OFF)
+        model.setSeparating(SCIP_PARAMSETTING.OFF)
+        model.setHeuristics(SCIP_PARAMSETTING.OFF)
+        model.setParams(_SETTINGS)
+        model.includeEventhdlr(_Focus(self), "focus", "applies a node's branching decisions")
+        self._empty = [model.addVar(f"empty_{c}") for c in range(packing.k)]
+        # SCIP asks for branching only while some integer variable is free, as these always are.
+        costly = [model.addVar(f"costly_{c}", self._type, obj=packing.prohibitive) for c in range(packing.k)]
+        rows = [quicksum(()) <= 1 for _ in range(packing.n)]
+        rows += [empty + other == 1 for empty, other in zip(self._empty, costly, strict=True)]
+        self._rows = [model.addCons(row, modifiable=True, separate=False, propagate=False) for row in rows]
+
+    def transform(self) -> None:
+        """Switch to the rows and variables that SCIP solves with."""
+        self._rows = [self.model.getTransformedCons(row) for row in self._rows]
+        self._empty = [self.model.getTransformedVar(variable) for variable in self._empty]
+
+    def add(self, columns: Columns, pricing: bool = True) -> int:
+        """Add the columns that are new, and tell how many were. Outside a pricer, ``pricing`` must be False."""
+        model, rows, n = self.model, self._rows, self.explorer.packing.n
+        new = []
+        for j, (key, flags) in enumerate(zip(_keys(columns), unpack(columns.sets, n), strict=True)):
+            if key not in self._variables:
+                variable = model.addVar("column", self._type, obj=-columns.profit[j], pricedVar=pricing)
+                for row in (*flags.nonzero()[0].tolist(), n + key[0]):
+                    model.addConsCoeff(rows[row], variable, 1.0)
+                self._variables[key] = variable
+                new.append(j)
+        self.columns = Columns.join([self.columns, columns.take(np.array(new, np.int64))])
+        return len(new)
+
+    def submit(self, pricing: bool) -> None:
+        """Give SCIP the explorer's best solution, if it is new."""
+        explorer, model = self.explorer, self.model
+        if explorer.value <= self._submitted:
+            return
+        self._submitted = explorer.value
+        columns = Columns.of(explorer.labels, explorer.packing.profit)
+        self.add(columns, pricing)
+        solution, chosen = model.createSol(), list(self._empty)
+        for key in _keys(columns):
+            chosen[key[0]] = self._variables[key]
+        for variable in chosen:
+            model.setSolVal(solution, variable, 1.0)
+        model.addSol(solution)
+        self.restrict()
+
+    def hand_over(self, node: Subproblem) -> None:
+        """Make a subproblem a child of SCIP's current node."""
+        child = self.model.createChild(0.0, -min(node.value, node.bound))
+        self.model.updateNodeLowerbound(child, -node.bound)
+        node.lp = None if node.lp is None else node.lp.shelve()
+        self._waiting[child.getNumber()] = node
+
+    def focus(self, number: int) -> None:
+        """Turn to SCIP's node of that number."""
+        self.node = self._waiting.pop(number, self.explorer.root)
+        self.restrict()
+        for c in np.flatnonzero(self.node.rules.forced.any(axis=1)).tolist():
+            self.model.chgVarUb(self._empty[c], 0.0)
+
+    def restrict(self) -> None:
+        """Fix the columns that break the node's rules to 0, wherever they were born.
+
+        They stay fixed, and pricing makes a new one if another node wants it. Fixing them anew at every node would
+        take time quadratic in the size of the tree.
+        """
+        admitted = self.node.rules.admit(self.columns)
+        for key in _keys(self.columns.take(~admitted)):
+            self.model.chgVarUbGlobal(self._variables.pop(key), 0.0)
+        self.columns = self.columns.take(admitted)
+
+    def read_lp(self) -> None:
+        """Put the optimum of SCIP's LP in the node, with duals for maximizing profit, cut off at their signs."""
+        node, variables = self.node, self._variables.values()
+        values = np.fromiter(map(Variable.getLPSol, variables), np.float64, len(variables))
+        node.columns, node.weights = self.columns.take(values > 1e-9), values[values > 1e-9]
+        duals: Floats = -np.fromiter(map(self.model.getDualsolLinear, self._rows), np.float64, len(self._rows))
+        signed = np.concatenate((np.ones(self.explorer.packing.n, np.bool_), ~node.rules.forced.any(axis=1)))
+        node.duals = np.where(signed, np.maximum(duals, 0.0), duals)
+        node.value = float(node.duals.sum())
+
+
+def _keys(columns: Columns) -> list[tuple[int, bytes]]:
+    return [(c, members.tobytes()) for c, members in zip(columns.label.tolist(), columns.sets, strict=True)]
+
+
+class _Focus(Eventhdlr):
+    def __init__(self, master: Master) -> None:
+        self.master = master
+
+    def eventinit(self) -> None:
+        self.model.catchEvent(SCIP_EVENTTYPE.NODEFOCUSED, self)
+
+    @guarded()
+    def eventexec(self, event: Any) -> None:
+        self.master.focus(event.getNode().getNumber())

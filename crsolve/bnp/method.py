@@ -1,0 +1,106 @@
+"""The method ``subgraph``: branch-and-price for convex recoloring, and the LP bound of its formulation."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from pyscipopt import Model
+
+from crsolve import scip
+from crsolve.bits import unpack
+from crsolve.bnp.branching import VertexBranching
+from crsolve.bnp.explorer import Explorer
+from crsolve.bnp.generation import Subproblem
+from crsolve.bnp.master import Master
+from crsolve.bnp.master_mip import MasterMip
+from crsolve.bnp.mip_pricing import MipPricing
+from crsolve.bnp.packing import Packing
+from crsolve.bnp.pricer import SubgraphPricer
+from crsolve.bnp.pricing import Pricing
+from crsolve.bnp.tuning import TUNING
+from crsolve.graph import Ints
+from crsolve.heuristics.primal import Primal
+from crsolve.options import Options
+from crsolve.problem import Problem
+from crsolve.run import Run
+
+
+@dataclass(frozen=True)
+class Relaxation:
+    """An optimum of the LP: its value, and the color, vertices and value of each positive column."""
+
+    value: float
+    columns: list[tuple[int, Ints, float]]
+
+
+def solve(run: Run) -> None:
+    explorer = _RunExplorer(run)
+    with scip.new_model(run.options.seed) as model:
+        _build(model, explorer)
+        scip.search(model, run)
+
+
+def relax(problem: Problem, options: Options) -> Relaxation:
+    random = np.random.default_rng(options.seed)
+    explorer = _RelaxedExplorer(_pricing(problem, options, random), random, lambda: False)
+    with scip.new_model() as model:
+        _build(model, explorer, integer=False)
+        scip.optimize(model)
+    columns, weights = explorer.root.columns, explorer.root.weights
+    members = [np.flatnonzero(flags).astype(np.int32) for flags in unpack(columns.sets, problem.n)]
+    listed = list(zip(columns.label.tolist(), members, weights.tolist(), strict=True))
+    return Relaxation(float(columns.profit @ weights), listed)
+
+
+def warm_up(run: Run) -> None:
+    relax(run.problem, run.options)
+
+
+def _pricing(problem: Problem, options: Options, random: np.random.Generator) -> Pricing:
+    packing = Packing.of(problem, options.expanding)
+    return MipPricing(packing, random) if options.pricing == "mip" else Pricing(packing, random, options.heuristics)
+
+
+def _build(model: Model, explorer: Explorer, integer: bool = True) -> None:
+    master = Master(model, explorer, integer)
+    model.includePricer(SubgraphPricer(master), "subgraphs", "prices connected subgraphs")
+    model.includeBranchrule(VertexBranching(master), "vertex", "branches on h_vc", 10**6, -1, 1.0)
+
+
+class _RelaxedExplorer(Explorer):
+    @property
+    def target(self) -> float:
+        return -math.inf
+
+
+class _RunExplorer(Explorer):
+    """Anneals from the LP points, and shares its solutions, node count and root bound with a run."""
+
+    def __init__(self, run: Run) -> None:
+        super().__init__(_pricing(run.problem, run.options, run.random), run.random, self._poll)
+        self.run = run
+        self.primal = Primal(run)
+        self.master_mip = MasterMip(run, self.packing) if run.options.master_mip else None
+        self.root.bound = run.bound
+        self.primal.start(TUNING.first_effort)
+        self.offer(run.labels)
+
+    def _poll(self) -> bool:
+        self.run.tighten(self.root.bound)
+        return self.run.poll()
+
+    def inspect(self, node: Subproblem) -> None:
+        run = self.run
+        super().inspect(node)
+        run.offer(self.labels)
+        run.tighten(self.root.bound)
+        for _ in range(TUNING.root_tries if node is self.root else 1):
+            if node.bound >= run.target:
+                self.primal.from_lp(self.shares(node), TUNING.node_effort)
+        if self.master_mip is not None and node.bound >= run.target:
+            self.master_mip.visit(node)
+        self.offer(run.labels)
+
+    def split(self, node: Subproblem) -> list[Subproblem]:
+        self.run.nodes += 2
+        return super().split(node)
