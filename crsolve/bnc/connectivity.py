@@ -7,18 +7,19 @@ u or from v. Separation therefore needs one root, not all pairs. Where u has to 
 anchor against all vertices, and the best vertex against the anchors.
 """
 
-from collections.abc import Hashable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 from pyscipopt import Model, Variable
 
+from crsolve.adapters import induced_graph
 from crsolve.bnc.handler import CutHandler
 from crsolve.bnc.rows import Row, at_most
 from crsolve.bnc.separators import ABSENT, light_separators
 from crsolve.errors import InputError
-from crsolve.graph import Floats, Graph, Ints, simple_edges
+from crsolve.graph import Floats, Graph, Ints
 
 
 @dataclass(frozen=True, eq=False)
@@ -74,35 +75,12 @@ def add_connectivity(model: Model, graph: Any, variables: Mapping[Any, Variable]
     for vertex, variable in variables.items():
         if not _is_binary(variable):
             raise InputError(f"vertex {vertex!r} has {variable!r}, which is not a binary variable")
-    index = {vertex: i for i, vertex in enumerate(variables)}
-    pairs = [(index[u], index[v]) for u, v in _named_edges(graph, index) if u in index and v in index]
-    everyone = np.arange(len(index), dtype=np.int32)
-    induced = Graph.from_edges(len(index), simple_edges(len(index), pairs))
-    CutHandler(list(variables.values()), ConnectedSet(induced, everyone, everyone, everyone[:0])).include(
-        model, "connectivity"
-    )
+    everyone = np.arange(len(variables), dtype=np.int32)
+    separator = ConnectedSet(induced_graph(graph, list(variables)), everyone, everyone, everyone[:0])
+    CutHandler(list(variables.values()), separator).include(model, "connectivity")
 
 
 def _is_binary(variable: Any) -> bool:
     if not isinstance(variable, Variable) or variable.vtype() not in ("BINARY", "INTEGER"):
         return False
     return variable.getLbOriginal() >= 0 and variable.getUbOriginal() <= 1
-
-
-def _named_edges(graph: Any, required: Mapping[Hashable, int]) -> list[tuple[Hashable, Hashable]]:
-    """The edges as pairs of names. A graph that lists its vertices has to have the required ones."""
-    if hasattr(graph, "get_edgelist"):
-        names = graph.vs["name"] if "name" in graph.vs.attributes() else range(graph.vcount())
-        if len(set(names)) < len(names):
-            raise InputError("two vertices of the graph have the same name")
-        edges = [(names[u], names[v]) for u, v in graph.get_edgelist()]
-    elif hasattr(graph, "adjacency"):
-        names, edges = list(graph), list(graph.edges())
-    else:
-        try:
-            return [(u, v) for u, v in graph]
-        except (TypeError, ValueError):
-            raise InputError("the graph must be from networkx or igraph, or pairs of vertex names") from None
-    for vertex in required.keys() - set(names):
-        raise InputError(f"a variable is given for {vertex!r}, which is not a vertex of the graph")
-    return edges

@@ -3,11 +3,12 @@
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
 from crsolve.bnc.rows import Row, Separator, at_most
-from crsolve.graph import UNCOLORED, Bools, Floats, Ints
+from crsolve.graph import UNCOLORED, Bools, Floats, Graph, Ints
 from crsolve.problem import Problem
 
 
@@ -67,3 +68,24 @@ class Formulation:
         chosen = self.binary & (x > 0.5)
         labels[self.vertex[chosen]] = self.color[chosen]
         return labels
+
+
+class Domain(NamedTuple):
+    """The part of the graph that one color may use, numbered from 0 in the order of ``vertices``."""
+
+    vertices: Ints
+    graph: Graph
+    own: Ints  # the positions of the vertices that have the color
+
+
+def domains(problem: Problem) -> Iterator[Domain]:
+    """The domain of each color in turn."""
+    whole, position = problem.graph, np.full(problem.n, -1, dtype=np.int32)
+    for c in range(problem.k):
+        vertices, graph = problem.domain(c), whole
+        if len(vertices) < problem.n:
+            position[vertices] = np.arange(len(vertices))
+            ends = position[problem.edges]
+            graph = Graph.from_edges(len(vertices), ends[(ends >= 0).all(axis=1)])
+            position[vertices] = -1
+        yield Domain(vertices, graph, np.flatnonzero(problem.color[vertices] == c).astype(np.int32))

@@ -15,15 +15,10 @@ class Row(NamedTuple):
     upper: float
     lower: float = -math.inf
 
-    def excess(self, x: Floats) -> float:
-        """By how much a point violates the row; 0 or less if it does not."""
-        activity = float(x[list(self.columns)] @ self.coefficients) if self.columns else 0.0
-        return max(activity - self.upper, self.lower - activity)
 
-
-def at_most(plus: Sequence[int], minus: Sequence[int], upper: float) -> Row:
-    """The row x(plus) − x(minus) ≤ upper."""
-    return Row([*plus, *minus], [1.0] * len(plus) + [-1.0] * len(minus), upper)
+def at_most(plus: Sequence[int], minus: Sequence[int], upper: float, factor: float = 1.0) -> Row:
+    """The row x(plus) − factor · x(minus) ≤ upper."""
+    return Row([*plus, *minus], [1.0] * len(plus) + [-factor] * len(minus), upper)
 
 
 # Given a point and a tolerance, yields valid rows that the point violates by more than the tolerance.

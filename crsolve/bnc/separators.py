@@ -57,7 +57,7 @@ def light_separators(
         elif size == _UNDECIDED:
             undecided.append(i)
     if undecided:
-        network = _SplitNetwork(graph, capacity, root)
+        network = SplitNetwork(graph, capacity, root)
         for i in undecided:
             blocked = network.minimum_separator(int(targets[i]), demands[i])
             if blocked is not None:
@@ -74,27 +74,31 @@ def minimum_cut(
     return arcs if value < below else None
 
 
-class _SplitNetwork:
-    """The support graph with each vertex split into an entry and an exit, joined by an arc of its capacity."""
+class SplitNetwork:
+    """The support graph for flows from a root: each vertex is an entry, an arc of its capacity, and an exit."""
 
     def __init__(self, graph: Graph, capacity: Floats, root: int) -> None:
-        used = capacity > _ZERO
+        used, tails = capacity > _ZERO, graph.tails()
         used[root] = True
-        self.root = root
         self.support = np.flatnonzero(used).astype(np.int32)
-        self.position = np.cumsum(used) - 1
-        size, tails = len(self.support), graph.tails()
-        inside = used[tails] & used[graph.head]
-        exits, entries = (self.position[tails[inside]] + size).tolist(), self.position[graph.head[inside]].tolist()
-        arcs = [*zip(range(size), range(size, 2 * size), strict=True), *zip(exits, entries, strict=True)]
-        self.network = igraph.GraphBase(2 * size, arcs, True)
-        # No demand exceeds 1, so no cut that matters holds an arc of capacity 2.
-        self.capacities = capacity[used].tolist() + [2.0] * len(exits)
+        self.arcs = np.flatnonzero(used[tails] & used[graph.head] & (graph.head != root))
+        self.entry = np.cumsum(used) - 1
+        self.exit = self.entry + len(self.support)
+        self.source = int(self.exit[root])
+        starts = np.concatenate((self.entry[used], self.exit[tails[self.arcs]]))
+        ends = np.concatenate((self.exit[used], self.entry[graph.head[self.arcs]]))
+        self.network = igraph.GraphBase(2 * len(self.support), np.column_stack((starts, ends)).tolist(), True)
+        # No capacity exceeds 1, so no cut that matters holds an arc of capacity 2.
+        self.capacities = capacity[used].tolist() + [2.0] * len(self.arcs)
 
     def minimum_separator(self, target: int, below: float) -> Ints | None:
-        source, sink = int(self.position[self.root]) + len(self.support), int(self.position[target])
-        arcs = minimum_cut(self.network, self.capacities, source, sink, below)
+        arcs = minimum_cut(self.network, self.capacities, self.source, int(self.entry[target]), below)
         return None if arcs is None else self.support[arcs]
+
+    def flow(self, target: int) -> Floats:
+        """A maximum flow to the target, within that vertex's own capacity too, on the graph's arcs ``arcs``."""
+        flow = self.network.maxflow(self.source, int(self.exit[target]), self.capacities)[1]
+        return np.array(flow[len(self.support) :])
 
 
 @step
