@@ -56,7 +56,7 @@ class Servers:
         self._closed = False
         self._lock = threading.Lock()
         self._first_load = threading.Lock()
-        self._compiled = False
+        self._cached = False
 
     def run(self, task: Task, memory_mb: float) -> Cells:
         """The measured cells of the task's row, whatever became of the run."""
@@ -79,12 +79,15 @@ class Servers:
     def _take(self) -> "_Server":
         with suppress(IndexError):
             return self._idle.pop()
-        # The first server may have to compile the kernels. The others wait, and then find them in the cache.
+        # The first server may have to compile the kernels, while the others wait. In that case it is replaced, or
+        # its runs would inherit the compiler's memory.
         with self._first_load:
-            if not self._compiled:
+            if not self._cached:
                 server = self._start()
-                self._compiled = True
-                return server
+                self._cached = True
+                if not server.compiled:
+                    return server
+                server.close()
         return self._start()
 
     def _start(self) -> "_Server":
@@ -103,6 +106,7 @@ class _Server:
     def __init__(self) -> None:
         environment = os.environ | {f"{library}_NUM_THREADS": "1" for library in _THREAD_COUNTS}
         environment |= {"VECLIB_MAXIMUM_THREADS": "1", "PYTHONPATH": os.pathsep.join(sys.path)}
+        self.compiled = False
         self._files = ExitStack()
         self._log = self._files.enter_context(tempfile.TemporaryFile(buffering=0))  # noqa: SIM115
         self._process = psutil.Popen(
@@ -123,9 +127,10 @@ class _Server:
         return self.receive()
 
     def receive(self) -> Cells | None:
-        """The next answer, or None if the server has ended. Texts that come before it are notices."""
+        """The next answer, or None if the server has ended. A text before it announces that kernels compile."""
         try:
             while isinstance(message := pickle.load(self._process.stdout), str):
+                self.compiled = True
                 logging.getLogger("crsolve").info(message)
         except (EOFError, OSError, pickle.UnpicklingError):
             return None
