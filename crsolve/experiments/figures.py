@@ -29,7 +29,7 @@ def save_comparison(stem: Path, ratios: Values, gap_panels: dict[str, Values], n
     with matplotlib.rc_context(_SETTINGS):
         figure = Figure(figsize=(sum(widths), 3.4))
         profile, *boxes = figure.subplots(1, len(widths), width_ratios=widths, squeeze=False)[0]
-        figure.subplots_adjust(wspace=0.3)
+        figure.subplots_adjust(wspace=0.36)
         _draw_profile(profile, ratios, looks)
         for axes, (title, gaps) in zip(boxes, gap_panels.items(), strict=True):
             _draw_gaps(axes, gaps, looks)

@@ -143,7 +143,7 @@ def _run(task: Task, sender: Any) -> None:
     if not _FORKS:
         _load_solvers(lambda notice: None)
     sender.send(None)
-    wall, cpu = time.perf_counter(), time.process_time()
+    wall, cpu = time.perf_counter(), _cpu_seconds()
     cells: Cells
     try:
         outcome = task.variant.run(task.instance)
@@ -158,8 +158,14 @@ def _run(task: Task, sender: Any) -> None:
         place = traceback.extract_tb(error.__traceback__)[-1]
         message = f"{type(error).__name__}: {error} ({Path(place.filename).name}, line {place.lineno})"
         cells = {"status": "crash", "message": message}
-    cells |= {"seconds": time.perf_counter() - wall, "cpu_seconds": time.process_time() - cpu}
+    cells |= {"seconds": time.perf_counter() - wall, "cpu_seconds": _cpu_seconds() - cpu}
     sender.send(cells | {"peak_mb": _own_peak_mb()})
+
+
+def _cpu_seconds() -> float:
+    """With those of the child processes in which methods solve large models."""
+    times = os.times()
+    return time.process_time() + times.children_user + times.children_system
 
 
 def _exit_with_server() -> None:
@@ -168,9 +174,12 @@ def _exit_with_server() -> None:
 
 
 def _resident_mb(process: psutil.Process) -> float:
+    """The process's memory, and what the processes that it started do not share with it."""
+    resident = 0
     with suppress(psutil.Error):
-        return sum(each.memory_info().rss for each in (process, *process.children(recursive=True))) / _MB
-    return 0.0
+        resident = process.memory_info().rss
+        resident += sum(child.memory_full_info().uss for child in process.children(recursive=True))
+    return resident / _MB
 
 
 def _own_peak_mb() -> float:
