@@ -1,0 +1,1 @@
+"""The rooted cut model, for trees and large networks."""

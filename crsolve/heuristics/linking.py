@@ -1,0 +1,274 @@
+"""Simulated annealing for large graphs, by attaching fragments along cheap paths.
+
+A *link* joins a vertex that lost its color to its class by a cheap path, which it takes from the other classes. A move
+is a short chain of links, each for a vertex that those before it cut off. It may begin by dropping a connector, or by
+moving a class to another of its fragments. Searches and repairs give up beyond a size that does not depend on n.
+"""
+
+import math
+
+import numpy as np
+
+from crsolve.bits import random_below, random_unit, wide
+from crsolve.graph import UNCOLORED, Ints, Longs
+from crsolve.heuristics.finish import fill
+from crsolve.heuristics.forest import (
+    CHILDREN,
+    COLOR,
+    LABEL,
+    LOGGED,
+    NONE,
+    SEARCHES,
+    SEEN,
+    TOWARD,
+    VERTEX,
+    WORK,
+    Forest,
+    attach,
+    clear,
+    evict,
+    new_forest,
+    settle,
+    undo,
+)
+from crsolve.heuristics.repair import best_pieces
+from crsolve.jit import kernel, step
+from crsolve.problem import Problem
+from crsolve.run import Run
+
+# Costs and temperatures are in typical weights. Work is counted in arcs scanned.
+CHAIN = 5  # links in a move
+HOPELESS = 4.0  # A chain ends when it falls so far short.
+DROP_RATE = 0.2
+JUMP_RATE = 0.02
+# A search or repair meets at most REACH / u vertices, for a uniform u, and never more than MAX_REACH.
+REACH = 15
+MAX_REACH = 3000
+# A path pays for a connector, for each of the first tree children of a vertex, and for the weight that it recolors.
+CONNECTOR_COST = 0.15
+CHILD_COST = 1.2
+COUNTED_CHILDREN = 4
+MAX_COST = 100.0
+
+HOT, WARM, COLD = 1.0, 0.3, 0.15
+# The work at effort 1, and of planting the trees, in passes over the graph.
+SWEEPS = 3000
+GENTLE_SWEEPS = 1000
+PLANTING_SWEEPS = 6
+# A batch has one temperature, new trees, and no look at the clock.
+MIN_BATCHES = 8
+BATCH_WORK = 5_000_000
+
+
+@step
+def _sift(keys: Longs, size: int, hole: int, key: int) -> None:
+    """Put a key into the hole of a binary heap."""
+    while 2 * hole + 1 < size:
+        child = 2 * hole + 1
+        child += child + 1 < size and keys[child + 1] < keys[child]
+        keys[hole], hole = keys[child], child
+    while hole and keys[(hole - 1) >> 1] > key:
+        keys[hole], hole = keys[(hole - 1) >> 1], (hole - 1) >> 1
+    keys[hole] = key
+
+
+@step
+def _search(forest: Forest, heap: Longs, source: int, reach: int) -> int:
+    """Dijkstra's search, under noisy costs, from a vertex to its own class, among at most ``reach`` vertices.
+
+    Returns the vertex of the class at which the path ends, or -1. TOWARD leads back from there to the source. A key
+    of the heap holds a distance above the bits of its vertex.
+    """
+    node, c = forest.node, forest.node[source, COLOR]
+    forest.count[SEARCHES] += 1
+    mark = forest.count[SEARCHES]
+    node[source, SEEN], node[source, TOWARD], heap[0], size = mark, -1, source, wide(1)
+    while size and reach > 0:
+        distance, v = heap[0] >> 32, heap[0] & 0xFFFFFFFF
+        size -= 1
+        _sift(heap, size, wide(0), heap[size])
+        first, degree = forest.start[v], wide(forest.start[v + 1] - forest.start[v])
+        turn = random_below(forest.random, degree)
+        for i in range(turn, turn + degree):
+            u = forest.head[first + (i if i < degree else i - degree)]
+            if node[u, LABEL] == c:
+                node[u, TOWARD] = v
+                forest.count[WORK] += i - turn
+                return u
+        forest.count[WORK] += 4 * degree
+        for arc in range(first, first + degree):
+            u = forest.head[arc]
+            if node[u, SEEN] != mark and forest.start[u + 1] - forest.start[u] > 1:
+                node[u, SEEN], node[u, TOWARD] = mark, v
+                cost = CONNECTOR_COST * (node[u, COLOR] != c) + CHILD_COST * min(node[u, CHILDREN], COUNTED_CHILDREN)
+                if node[u, LABEL] == node[u, COLOR]:
+                    cost += min(forest.weight[u], MAX_COST)
+                _sift(heap, size + 1, size, (distance + int(1024 * cost * random_unit(forest.random))) << 32 | u)
+                size += 1
+                reach -= 1
+    return -1
+
+
+@step
+def _link(forest: Forest, heap: Longs, source: int, reach: int) -> bool:
+    """Give a vertex its own color, and a path to its class. Returns False, for `undo`, if that is out of reach."""
+    node, c = forest.node, wide(forest.node[source, COLOR])
+    parent, v = NONE, source
+    node[source, TOWARD] = -1
+    if forest.root[c] >= 0:
+        parent = _search(forest, heap, source, reach)
+        if parent < 0:
+            return False
+        v = wide(node[parent, TOWARD])
+    while v >= 0:
+        if node[v, LABEL] >= 0 and not evict(forest, v, reach):
+            return False
+        attach(forest, v, c, parent)
+        parent, v = v, wide(node[v, TOWARD])
+    return True
+
+
+@step
+def _victim(forest: Forest) -> int:
+    """A random vertex that the changes in the journal left without its color, or -1."""
+    size = forest.count[LOGGED]
+    turn = random_below(forest.random, size)
+    for i in range(turn, turn + size):
+        entry = i if i < size else i - size
+        v = forest.journal[entry, VERTEX]
+        if forest.node[v, LABEL] < 0 <= forest.journal[entry, LABEL] == forest.node[v, COLOR]:
+            return v
+    return -1
+
+
+@step
+def _move(forest: Forest, heap: Longs, v: int, least: float, reach: int) -> bool:
+    """Try a chain of links that starts at v, and tell whether it keeps at least the weight ``least``."""
+    node, kept = forest.node, len(forest.node)
+    chance, first, evicted = random_unit(forest.random), wide(0), NONE
+    if node[v, LABEL] >= 0 and (chance < DROP_RATE or node[v, COLOR] < 0):
+        evicted, v = v, NONE
+    elif chance > 1 - JUMP_RATE:
+        evicted = wide(forest.root[node[v, COLOR]])
+    if evicted >= 0 and not evict(forest, evicted, reach):
+        return False
+    for _ in range(CHAIN):
+        if v >= 0 and not _link(forest, heap, v, reach):
+            return False
+        settle(forest, first)
+        if forest.weight[kept] >= least:
+            return True
+        first, v = forest.count[LOGGED], _victim(forest)
+        if v < 0 or forest.weight[kept] < least - HOPELESS:
+            break
+    return False
+
+
+@step
+def _plant(forest: Forest, labels: Ints) -> None:
+    """Fill an empty forest with a convex coloring, by breadth-first search from random roots."""
+    node, n = forest.node, len(labels)
+    turn = random_below(forest.random, n)
+    for i in range(turn, turn + n):
+        v = i % n
+        if labels[v] >= 0 and labels[v] == node[v, COLOR] and forest.root[labels[v]] < 0:
+            attach(forest, v, wide(labels[v]), NONE)
+    i = 0
+    while i < forest.count[LOGGED]:
+        v = wide(forest.journal[i, VERTEX])
+        i += 1
+        for arc in range(forest.start[v], forest.start[v + 1]):
+            u = wide(forest.head[arc])
+            if labels[u] == labels[v] and node[u, LABEL] < 0:
+                attach(forest, u, wide(labels[v]), v)
+    settle(forest, wide(0))
+
+
+@kernel
+def _anneal(forest: Forest, scratch: Longs, labels: Ints, work: int, temperature: float) -> float:
+    """Anneal a convex coloring in an empty forest for so much work. Leaves the best state in ``labels``."""
+    node, n = forest.node, len(labels)
+    heap, stale, is_stale = scratch[0], scratch[1], scratch[2]
+    _plant(forest, labels)
+    record, size = -1.0, n
+    for v in range(n):
+        stale[v] = v
+    while True:
+        if forest.weight[n] > record:
+            record = forest.weight[n] + 1e-9
+            for i in range(size):
+                labels[stale[i]], is_stale[stale[i]] = node[stale[i], LABEL], 0
+            size = 0
+        forest.count[LOGGED] = 0
+        forest.count[WORK] += 2
+        if forest.count[WORK] > work:
+            return record
+        v = random_below(forest.random, n)
+        if node[v, LABEL] == node[v, COLOR]:
+            continue
+        least = forest.weight[n] + temperature * math.log(random_unit(forest.random))
+        if not _move(forest, heap, v, least, int(min(REACH / random_unit(forest.random), MAX_REACH))):
+            undo(forest)
+        for i in range(forest.count[LOGGED]):
+            u = forest.journal[i, VERTEX]
+            if not is_stale[u]:
+                stale[size], is_stale[u] = u, 1
+                size += 1
+
+
+class Linker:
+    """Offers annealed colorings to a run. With heuristics switched off it does nothing.
+
+    Attributes
+    ----------
+    unit
+        A typical weight.
+    """
+
+    def __init__(self, run: Run) -> None:
+        self.run = run
+        problem = run.problem
+        self.unit = typical_weight(problem)
+        self.size = problem.n + len(problem.graph.head)
+        self.forest = new_forest(problem, self.unit, CHAIN, int(run.random.integers(2**63)))
+        self.scratch = np.empty((3, problem.n), np.int64)
+        self.started = False
+
+    def work(self, effort: float) -> float:
+        """The work of `start`."""
+        return SWEEPS * effort * self.size
+
+    def start(self, effort: float = 1.0) -> None:
+        """Anneal from the best coloring, hot enough to leave it. The first call also spreads the original colors."""
+        run = self.run
+        if run.options.heuristics and not run.done:
+            if not self.started and (run.problem.color == UNCOLORED).any():
+                run.offer(fill(run.problem.graph, run.problem.color))
+            self.started = True
+            self._anneal(run.labels, self.work(effort), HOT)
+
+    def improve(self, labels: Ints, effort: float = 1.0) -> None:
+        """Anneal gently from any coloring, convex or not."""
+        run = self.run
+        if run.options.heuristics and not run.done:
+            labels = np.where(labels == UNCOLORED, run.problem.color, labels).astype(np.int32)
+            self._anneal(labels, GENTLE_SWEEPS * effort * self.size, WARM)
+
+    def _anneal(self, labels: Ints, work: float, hot: float) -> None:
+        run, problem = self.run, self.run.problem
+        labels = best_pieces(problem.graph, problem.color, problem.weight, labels)
+        batches = max(MIN_BATCHES, math.ceil(work / max(BATCH_WORK, PLANTING_SWEEPS * self.size)))
+        batch_work = int(work / batches) + PLANTING_SWEEPS * self.size
+        for batch in range(batches):
+            if run.poll():
+                return
+            clear(self.forest)
+            temperature = hot * (COLD / hot) ** (batch / (batches - 1))
+            if _anneal(self.forest, self.scratch, labels, batch_work, temperature) * self.unit >= run.target:
+                run.offer(labels)
+            labels = self.forest.node[:, LABEL].copy()
+
+
+def typical_weight(problem: Problem) -> float:
+    positive = problem.weight[problem.weight > 0]
+    return float(np.median(positive)) if len(positive) else 1.0
