@@ -12,8 +12,8 @@ def info(source: Input, json: Json = False, quiet: Quiet = False) -> None:
     """Show the sizes of an instance, and the pieces of each color."""
     from crsolve.checker import decimal_sum, pieces
     from crsolve.cli.summary import aligned, sizes
+    from crsolve.io.assembly import components
     from crsolve.io.lineage import short_names
-    from crsolve.io.reader import components
     from crsolve.result import FORMAT_VERSION, plain_number
 
     if quiet:

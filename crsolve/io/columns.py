@@ -2,21 +2,22 @@
 
 import math
 from collections import Counter
-from collections.abc import Callable, Hashable, Sequence
+from collections.abc import Hashable, Sequence
 from typing import TypeVar
 
 from crsolve.errors import InputError
 from crsolve.io import lineage
 from crsolve.io.labels import Labels
 from crsolve.io.network import NAMING_ATTRIBUTES
-from crsolve.io.table import matching
-from crsolve.io.values import decimal_mark, number
-from crsolve.io.words import NUMBER, counted, folded, listed, quoted
+from crsolve.io.table import Table, matching
+from crsolve.io.values import Missing, decimal_mark, number
+from crsolve.io.words import NUMBER, counted, folded, listed, quoted, respelled
 
 Value = TypeVar("Value", bound=Hashable)
 Column = tuple[Labels, int]
 
-_DRAWING = frozenset({"x", "y", "z", "r", "g", "b", "size", "weight", "index", "selected", "suid"})
+_TECHNICAL = frozenset({"size", "weight", "index", "selected", "suid"})
+_COORDINATES = (("x", "y", "z"), ("r", "g", "b"))
 # From this many values on, a column in which none repeats holds names and not classes.
 _ENOUGH_VALUES = 8
 
@@ -31,14 +32,11 @@ def named_column(tables: Sequence[Labels], name: str, option: str) -> Column:
     return labels, labels.table.find(name, option)
 
 
-def color_column(labels: Labels, rank: str | None, taken: Column | None, missing: Callable[[str], bool]) -> int | None:
+def color_column(labels: Labels, rank: str | None, taken: Column | None, missing: Missing) -> int | None:
     """The one column that can be the color. None if there is no candidate, and an error if there are several."""
     table = labels.table
-    free = [
-        j
-        for j in range(len(table.header))
-        if j not in labels.reserved and not (taken and taken[0] is labels and taken[1] == j)
-    ]
+    reserved = {*labels.reserved, *([taken[1]] if taken and taken[0] is labels else [])}
+    free = [j for j in range(len(table.header)) if j not in reserved]
     values = {j: [text for text in table.columns[j] if not missing(text)] for j in free}
     if rank is not None:
         found = matching(table.header, rank) if not rank.isdigit() else []
@@ -48,34 +46,40 @@ def color_column(labels: Labels, rank: str | None, taken: Column | None, missing
             raise table.error(f"no column holds lineages or is named {quoted(rank)}; {hint}")
     else:
         filled = [j for j in free if values[j]]
-        found = [j for j in filled if _could_be_classes(table.header[j], values[j])]
-        if not found and not labels.from_file:
-            found = filled or free
+        possible = [j for j in filled if not _has_other_role(table, j, values[j])]
+        found = [j for j in possible if _looks_like_classes(table.header[j], values[j])]
+        if not found:
+            found = possible if len(possible) == 1 else [] if labels.from_file else filled or free
     if len(found) > 1:
         kind = "attributes" if labels.from_file else "columns"
         raise table.error(f"several {kind} could be the color; choose one with --color: {table.describe(found)}")
     return found[0] if found else None
 
 
-def _could_be_classes(heading: str, values: list[str]) -> bool:
-    """False for names, measurements and what a drawing program has added."""
-    distinct, word = set(values), folded(heading)
-    if word in _DRAWING or heading.startswith(("graphics.", "LabelGraphics.", "vertex.")):
-        return False
-    if len(distinct) == len(values) and word in (*NAMING_ATTRIBUTES, "id", "sharedname"):
-        return False
-    if word in ("color", "colour") or lineage.is_lineage(distinct):
+def _has_other_role(table: Table, j: int, values: list[str]) -> bool:
+    """Whether a column holds names, row numbers, weights, or what a drawing program has added."""
+    heading, word, words = table.header[j], folded(table.header[j]), set(map(folded, table.header))
+    if heading.startswith(("graphics.", "LabelGraphics.", "vertex.")) or word in _TECHNICAL:
+        return True
+    if any(word in group and words.issuperset(group[:2]) for group in _COORDINATES):
+        return True
+    unnamed_first = table.has_header and heading == "1"
+    return len(set(values)) == len(values) and (unnamed_first or word in (*NAMING_ATTRIBUTES, "id", "sharedname"))
+
+
+def _looks_like_classes(heading: str, values: list[str]) -> bool:
+    """False for measurements, and for many values of which none repeats."""
+    distinct = set(values)
+    if folded(heading) in ("color", "colour") or lineage.is_lineage(distinct):
         return True
     measured = all(map(NUMBER.fullmatch, distinct)) and any("." in text or "," in text for text in distinct)
     return not (len(distinct) == len(values) >= _ENOUGH_VALUES or (measured and len(distinct) > len(values) / 2))
 
 
-def read_colors(
-    column: Column, vertices: list[str], rank: str | None, missing: Callable[[str], bool]
-) -> list[str | None]:
+def read_colors(column: Column, vertices: list[str], rank: str | None, missing: Missing) -> list[str | None]:
     labels, j = column
     table, notes = labels.table, labels.table.source.notes
-    cells = table.columns[j]
+    cells = respelled(table.columns[j])
     signs = "+" in cells
     texts = ["" if missing(text) and not (signs and text == "-") else text for text in cells]
     used = [i for i, owners in enumerate(labels.owners) if owners]
@@ -105,9 +109,7 @@ def _note_near_twins(colors: set[str], notes: list[str]) -> None:
             return
 
 
-def read_weights(
-    column: Column, vertices: list[str], colors: list[str | None], missing: Callable[[str], bool]
-) -> list[float]:
+def read_weights(column: Column, vertices: list[str], colors: list[str | None], missing: Missing) -> list[float]:
     """A vertex without a weight weighs 1. A word such as NA or NaN is an error, unless the vertex is uncolored."""
     labels, j = column
     table = labels.table

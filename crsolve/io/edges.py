@@ -4,7 +4,7 @@ import re
 from collections.abc import Container, Sequence
 
 from crsolve.io.network import Network, from_pairs
-from crsolve.io.rows import Row, Sheet
+from crsolve.io.rows import SPACE, Row, Sheet
 from crsolve.io.source import Source
 from crsolve.io.table import TITLE_ROWS, Table, adopt_remark, as_table, matching, sheets, usual_width
 from crsolve.io.words import NUMBER, counted, folded, quoted
@@ -34,6 +34,8 @@ def parse(source: Source, endpoints: Sequence[str] = (), names: Container[str] =
     width = usual_width(sheet.rows)
     if width < 2:
         raise source.error("expected a graph, or a table with two vertices on each line; --format names the format")
+    if not endpoints and _is_matrix(sheet.rows):
+        raise source.error("this looks like an adjacency matrix; give one edge on each row, or --endpoints 1,2")
     top, has_header = _top(sheet.rows, width, endpoints, names)
     table = as_table(sheet, top, has_header)
     a, b = (table.find(name, "--endpoints") for name in endpoints) if endpoints else _endpoints(table)
@@ -64,7 +66,7 @@ def _drop_comments(sheet: Sheet) -> None:
     if not marked or len(marked) > len(rows) / 2 or any(row[1].startswith("#") for row in rows if len(row) > 1):
         return
     first = next(i for i in range(len(rows)) if i not in marked)
-    if first and not _usual_pair(rows[first]) and len(rows[first - 1]) == len(rows[first]) and sheet.delimiter != " ":
+    if first and not _usual_pair(rows[first]) and len(rows[first - 1]) == len(rows[first]) and sheet.delimiter != SPACE:
         marked.remove(first - 1)
     elif first:
         sheet.remark = rows[first - 1]
@@ -87,7 +89,12 @@ def _top(rows: list[Row], width: int, endpoints: Sequence[str], names: Container
             return i, True
     for i, row in leading:
         pair = [row[j] for j in _usual_pair(row) or ()]
-        if pair and not all(cell in names for cell in pair) and not recurs(i, pair):
+        if (
+            pair
+            and not all(cell in names for cell in pair)
+            and not recurs(i, pair)
+            and not _series(pair[0], rows[i + 1 :])
+        ):
             return i, True
         if len(row) > 1 and recurs(i, row[:2]):
             break
@@ -97,7 +104,15 @@ def _top(rows: list[Row], width: int, endpoints: Sequence[str], names: Container
         return top, False
     above_numbers = any(all(NUMBER.fullmatch(r[j]) for r in below if j < len(r)) for j in range(min(width, len(row))))
     strangers = any(cell in names for r in below for cell in r) and not any(cell in names for cell in row[1:2])
-    return top, bool(below) and (above_numbers or strangers or row[0].startswith("#") or not row[0])
+    return top, bool(below) and (
+        above_numbers or strangers or row[0].startswith("#") or (not row[0] and bool(below[0][0]))
+    )
+
+
+def _series(heading: str, rows: list[Row]) -> bool:
+    """Whether a cell such as 'node1' is a vertex after all, since 'node3' or the like follows."""
+    pattern = re.compile(re.escape(heading[:-1]) + r"\d+")
+    return heading.endswith("1") and any(pattern.fullmatch(cell) for row in rows[:1] for cell in row)
 
 
 def _is_title(i: int, rows: list[Row], width: int, names: Container[str]) -> bool:
@@ -109,7 +124,7 @@ def _is_title(i: int, rows: list[Row], width: int, names: Container[str]) -> boo
 
 
 def _usual_pair(header: Sequence[str]) -> tuple[int, int] | None:
-    """The first two headings such as source and target, FromNodeId and ToNodeId, node1 and node2, or geneA and geneB."""
+    """The first headings such as source and target, FromNodeId and ToNodeId, node1 and node2, or geneA and geneB."""
     words = [folded(heading) for heading in header]
     position = {word: j for j, word in reversed(list(enumerate(words)))}
     for first, second in *_PAIRS, *_LETTERS:
@@ -130,29 +145,33 @@ def _endpoints(table: Table) -> tuple[int, int]:
     if table.has_header and (pair := _usual_pair(table.header)):
         return pair
     used = [j for j, column in enumerate(table.columns) if any(column)]
-    if len(used) > 2 and len(used) - len(table.numbers) in (0, 1) and _is_matrix(table, used):
-        raise table.error("this looks like an adjacency matrix; give a table with one edge on each row")
     if len(used) > 2 and table.has_header:
         used = [j for j in used if folded(table.header[j]) not in _MEASURES and table.header[j] != str(j + 1)]
-        words = [j for j in used if not all(NUMBER.fullmatch(cell) for cell in table.columns[j] if cell)]
+        words = [j for j in used if not _numeric(table.columns[j])]
         used = words if len(words) == 2 else used
-    elif len(used) > 2 and (_meet(table, used[0], used[1]) or not _meet(table, used[0], used[2])):
-        used = used[:2]
-    elif len(used) > 2 and all(NUMBER.fullmatch(cell) for cell in table.columns[used[2]] if cell):
-        used = used[:2]
+    elif len(used) > 2:
+        first, second, third = used[:3]
+        if _numeric(table.columns[third]) or _meet(table, first, second) or not _meet(table, first, third):
+            used = [first, second]
     if len(used) != 2:
         raise table.error(f"name the two columns of the edges with --endpoints A,B; {table.describe()}")
     return used[0], used[1]
+
+
+def _numeric(column: Sequence[str]) -> bool:
+    return all(NUMBER.fullmatch(cell) for cell in column if cell)
 
 
 def _meet(table: Table, a: int, b: int) -> bool:
     return not set(table.columns[a]).isdisjoint(filter(None, table.columns[b]))
 
 
-def _is_matrix(table: Table, used: list[int]) -> bool:
-    """Whether a square table has row names equal to its headings, or zeros on its diagonal and nothing but numbers."""
-    square = [table.columns[j] for j in used[-len(table.numbers) :]]
-    if len(used) > len(square):
-        return table.columns[used[0]] == [table.header[j] for j in used[1:]]
-    numeric = all(NUMBER.fullmatch(cell) for column in square for cell in column)
-    return numeric and all(not column[i].strip("0.") for i, column in enumerate(square))
+def _is_matrix(rows: list[Row]) -> bool:
+    """Whether a square of numbers has the same names above it and beside it, or else zeros on its diagonal."""
+    n = len(rows[-1])
+    if n < 3 or len(rows) != n or not all(len(row) == n and _numeric(row[1:]) for row in rows[1:]):
+        return False
+    beside = tuple(row[0] for row in rows[1:])
+    return rows[0][1 - n :] == beside or (
+        len(rows[0]) == n and not any(row[i].strip("0.") for i, row in enumerate(rows))
+    )

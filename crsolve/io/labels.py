@@ -1,16 +1,15 @@
 """Joining a label table to a graph: which column names the vertices, and which rows belong to which."""
 
-import unicodedata
 from collections import Counter
 from collections.abc import Collection, Container
 from dataclasses import dataclass
 
 from crsolve.io import pajek
 from crsolve.io.network import NAMING_ATTRIBUTES, Network
-from crsolve.io.rows import Sheet
+from crsolve.io.rows import SPACE, Sheet
 from crsolve.io.source import Source
 from crsolve.io.table import ID_HEADINGS, TITLE_ROWS, Table, adopt_remark, as_table, likely_header, sheets, usual_width
-from crsolve.io.words import NUMBER, counted, folded, listed, quoted
+from crsolve.io.words import NUMBER, appearance, counted, folded, listed, quoted
 
 
 @dataclass
@@ -79,6 +78,7 @@ def joined_labels(source: Source, network: Network, key: str | None, sheet: str 
     directories += [_Directory(kind, names) for kind, names in others.items() if names != network.vertices]
     known = _AnyName(directories)
     table = _table(_label_sheet(sheets(source, known), sheet, known), known, [*wanted, *filter(None, [key])])
+    _require_aligned(table)
     j, directory = _key_column(table, directories, network, key)
     owners = [directory.find(name) for name in table.columns[j]]
     by = f", matched to the attribute {quoted(directory.kind)}" if directory.kind else ""
@@ -93,7 +93,7 @@ def joined_labels(source: Source, network: Network, key: str | None, sheet: str 
 
 
 def _loose(name: str) -> str:
-    return (name if name.isascii() else unicodedata.normalize("NFC", name).replace("\xa0", " ")).replace("_", " ")
+    return appearance(name).replace("_", " ")
 
 
 def _one_column(source: Source) -> bool:
@@ -140,18 +140,24 @@ def _table(sheet: Sheet, known: Container[str], wanted: list[str]) -> Table:
     asked = {folded(name) for name in wanted if not name.isdigit()}
     leading = rows[:TITLE_ROWS]
     first = next((i for i, row in enumerate(leading) if row[j:] and row[j] in known), len(leading))
-    if (
-        rows[first:]
-        and not asked.isdisjoint(map(folded, rows[first]))
-        and not asked & {folded(rows[first][j:][0])} - asked
-    ):
-        first += first == 0
+    if not first and not asked.isdisjoint(map(folded, rows[0])):
+        first = 1
     top = likely_header(leading[:first], width, wanted)
     if top is None:
-        return as_table(sheet, min(first, len(rows) - 1) if hits else 0, False)
+        return as_table(sheet, first if first < len(leading) else 0, False)
     named = not (asked | ID_HEADINGS).isdisjoint(map(folded, rows[top]))
     repeats = any(cell and row[k : k + 1] == (cell,) for row in rows[top + 1 :] for k, cell in enumerate(rows[top]))
     return as_table(sheet, top, named or not (repeats or all(map(NUMBER.fullmatch, rows[top]))))
+
+
+def _require_aligned(table: Table) -> None:
+    """Where spaces separate the cells, 'a New York' among rows such as 'b Paris' would lose a word."""
+    if not table.numbers:
+        raise table.error("the table has a header and no rows")
+    if table.delimiter == SPACE and not table.has_header and len(table.columns) > 2:
+        filled = [i for i, cell in enumerate(table.columns[-1]) if cell]
+        if len(filled) < sum(map(bool, table.columns[1])):
+            raise table.error("this row has more words than others; put quotes around text with a space", filled[0])
 
 
 def _key_column(
@@ -167,9 +173,8 @@ def _key_column(
         j = next((j for j in columns if folded(table.header[j]) in ID_HEADINGS), columns[0])
         names = network.vertices if network.tree is None else [network.vertices[v] for v in network.tree.leaves()]
         theirs, ours = next(filter(None, table.columns[j]), ""), next(iter(names), "")
-        raise table.error(
-            f"no row matches a vertex: the table has names like {quoted(theirs)}, the graph {quoted(ours)}"
-        )
+        examples = f"the table has names like {quoted(theirs)}, the graph {quoted(ours) if names else 'none'}"
+        raise table.error(f"no row matches a vertex: {examples}")
     named = [j for j in columns if folded(table.header[j]) in ID_HEADINGS and best[j][0] > most / 2]
     most = max(best[j][0] for j in named or columns)
     tied = [j for j in named or columns if best[j][0] == most]

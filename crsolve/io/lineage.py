@@ -2,9 +2,10 @@
 
 import re
 from collections import Counter
-from collections.abc import Callable, Hashable, Iterable, Sequence
+from collections.abc import Hashable, Iterable, Sequence
 
 from crsolve.errors import InputError
+from crsolve.io.values import Missing
 from crsolve.io.words import listed, quoted
 
 RANKS = ("domain", "phylum", "class", "order", "family", "genus", "species", "strain")
@@ -25,7 +26,7 @@ def is_lineage(values: Iterable[str]) -> bool:
     return sum(bool(_SEPARATOR.search(text) or "__" in text[:5]) for text in texts) > len(texts) / 3
 
 
-def cut(values: list[str], rank: str, is_missing: Callable[[str], bool], notes: list[str]) -> list[str]:
+def cut(values: list[str], rank: str, is_missing: Missing, notes: list[str]) -> list[str]:
     """Each lineage down to the rank, or nothing where that rank is unknown.
 
     The ranks above stay, because one name can occur under several parents. Equal lineages get the first spelling.
@@ -38,7 +39,7 @@ def cut(values: list[str], rank: str, is_missing: Callable[[str], bool], notes: 
         parts[::2] = [_CONFIDENCE.sub("", taxon) for taxon in parts[::2]]
         taxa = parts[::2]
         prefixes = [_PREFIX.fullmatch(taxon) for taxon in taxa]
-        marks = [prefix and (prefix[2] or prefix[3] and "d") for prefix in prefixes]
+        marks = [prefix and ("d" if prefix[3] else prefix[2]) for prefix in prefixes]
         if letters and any(marks):
             end = next((marks.index(letter) for letter in letters if letter in marks), len(taxa))
         else:

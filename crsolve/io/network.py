@@ -8,9 +8,10 @@ from itertools import chain
 import numpy as np
 from numpy.typing import ArrayLike
 
+from crsolve.io import limits
 from crsolve.io.source import Source
 from crsolve.io.tree import Tree
-from crsolve.io.words import counted, quoted
+from crsolve.io.words import counted, quoted, respelled
 
 NAMING_ATTRIBUTES = ("label", "name")
 
@@ -45,7 +46,7 @@ class Network:
 
 def from_pairs(tails: Sequence[str], heads: Sequence[str], others: Iterable[str] = ()) -> Network:
     """The network of edges between names, in order of appearance, and of further vertices."""
-    ends = list(chain.from_iterable(zip(tails, heads, strict=True)))
+    ends = respelled(list(chain.from_iterable(zip(tails, heads, strict=True))))
     index = {name: i for i, name in enumerate(dict.fromkeys(chain(ends, others)))}
     return Network(list(index), np.fromiter(map(index.__getitem__, ends), np.int64, len(ends)).reshape(-1, 2))
 
@@ -68,18 +69,19 @@ def from_records(
             absent = quoted(v if u in index else u)
             raise source.error(f"the edge from {quoted(u)} to {quoted(v)} ends at {absent}, which is not a node")
         edges.append((index[u], index[v]))
-    network = Network(ids, edges, as_columns([values for _, values in nodes]), {"id": ids}, directed)
+    network = Network(ids, edges, as_columns(source, [values for _, values in nodes]), {"id": ids}, directed)
     if named_by is not None and named_by in network.attributes:
         network.aliases[named_by] = network.attributes.pop(named_by)
         network.vertices = distinct_names(network.aliases[named_by], ids, source.notes)
     return network
 
 
-def as_columns(records: Sequence[Mapping[str, str]]) -> dict[str, list[str]]:
+def as_columns(source: Source, records: Sequence[Mapping[str, str]]) -> dict[str, list[str]]:
     columns: dict[str, list[str]] = {}
     for position, record in enumerate(records):
         for key, value in record.items():
             if key not in columns:
+                limits.require_at_most((len(columns) + 1) * len(records), limits.MAX_CELLS, "cells", source.name)
                 columns[key] = [""] * len(records)
             columns[key][position] = value
     return columns

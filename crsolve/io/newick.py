@@ -20,8 +20,7 @@ _UNSAFE = re.compile(r'[\[\]"\r\n]|%(?=[0-9A-Fa-f]{2})')
 def recognize(source: Source) -> bool:
     """Whether a parenthesis comes first. Edge lists of tuples start so too, but close it on every line."""
     start = re.sub(r"^(?:\[[^\]]*\]\s*)+", "", source.head)
-    lines = start.split()
-    return start.startswith("(") and (";" in source.text or len(lines) == 1 or ":" in start)
+    return start.startswith("(") and (";" in source.text or len(start.split()) == 1 or ":" in start)
 
 
 def recognize_nexus(source: Source) -> bool:
@@ -46,7 +45,7 @@ def parse(source: Source) -> Network:
     ]
     ids = [str(v) if label else f"node_{v}" for v, label in enumerate(labels)]
     edges = [(parent, v) for v, parent in enumerate(tree.parents) if parent >= 0]
-    attributes = as_columns([_annotations(texts) for texts in comments])
+    attributes = as_columns(source, [_annotations(texts) for texts in comments])
     return Network(distinct_names(labels, ids, source.notes), edges, attributes, {"label": labels}, tree=tree)
 
 

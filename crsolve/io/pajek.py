@@ -47,7 +47,7 @@ def parse(source: Source) -> Network:
     values = _values(source, objects)
     attributes = {name: column for name, column in values.items() if len(column) == n}
     # Partitions are what Pajek classifies by; the words on the vertex lines are then only for drawing.
-    attributes = attributes | {f"vertex.{k}" if attributes else k: v for k, v in as_columns(records).items()}
+    attributes = attributes | {f"vertex.{k}" if attributes else k: v for k, v in as_columns(source, records).items()}
     source.notes += [f"{quoted(name)} is of another size and was ignored" for name in values if name not in attributes]
     return Network(distinct_names(labels, ids, source.notes), edges, attributes, {"id": ids, "label": labels}, directed)
 

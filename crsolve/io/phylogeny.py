@@ -14,8 +14,12 @@ from dendropy.utility.error import DataParseError
 from crsolve.io.source import Source
 from crsolve.io.tree import Tree
 
+_QUOTED = r"'(?:[^']|'')*+'"
+_COMMENT = r"\[(?:[^\[\]]|\[[^\]]*+\]?)*+\]?"
+_TAXON_LIST = re.compile(rf"\btaxlabels\s((?:{_QUOTED}|{_COMMENT}|[^;])*+);", re.IGNORECASE)
+_TAXON = re.compile(rf"({_QUOTED}|[^\s\[]+)((?:\s*{_COMMENT})*)|{_COMMENT}")
 _LEXEME = re.compile(
-    r"""'(?:[^']|'')*'|\[[^\]]*\]|"(?P<double>[^"]*)"(?=\s*[,:;)\[])|(?P<gap>,(?=\s*\)))|:\s*[^\s(),:;\[]*"""
+    rf"""{_QUOTED}|{_COMMENT}|"(?P<double>[^"]*)"(?=\s*[,:;)\[])|(?P<gap>,(?=\s*\)))|:\s*[^\s(),:;\[]*"""
     r"""|(?P<bare>[^\s(),:;\[\]'](?:[^\n(),:;\[\]]*[^\s(),:;\[\]])?)|;"""
 )
 _NEEDS_QUOTES = re.compile(r"""[\s{}=\\"']""")
@@ -35,11 +39,20 @@ class _Tree(dendropy.Tree):
         return _Node(**options)
 
 
+class _EndingStream(io.StringIO):
+    """DendroPy loops forever on NEXUS that ends inside a block. A whole tree comes before the end, so stop there."""
+
+    def read(self, size: int | None = -1) -> str:
+        if text := super().read(size):
+            return text
+        raise EOFError
+
+
 def first_tree(source: Source, schema: str) -> tuple[Tree, list[list[str]]]:
     """The tree in preorder, and each vertex's comments."""
-    text = source.text.lstrip(" \t") if schema == "nexus" else _strict_newick(source)
+    text = source.text if schema == "nexus" else _strict_newick(source)
     trees = _Tree.yield_from_files(
-        [io.StringIO(text)],
+        [_EndingStream(text + "\n;\nend;\n") if schema == "nexus" else io.StringIO(text)],
         schema,
         taxon_namespace=dendropy.TaxonNamespace(is_case_sensitive=True),
         case_sensitive_taxon_labels=True,
@@ -50,6 +63,8 @@ def first_tree(source: Source, schema: str) -> tuple[Tree, list[list[str]]]:
     try:
         with _deeper_recursion(text.count("(")):
             parsed = next(iter(trees), None)
+    except EOFError:
+        raise source.error("the file holds no tree, or is cut short") from None
     except DataParseError as error:
         cause = re.split(r"\. |\n", str(error.message))[0][:200]
         place = f" at column {error.col_num}" if error.col_num else ""
@@ -58,7 +73,20 @@ def first_tree(source: Source, schema: str) -> tuple[Tree, list[list[str]]]:
         raise source.error("the tree is malformed or cut short") from None
     if parsed is None:
         raise source.error("the file holds no tree")
-    return _flattened(parsed.seed_node)
+    if parsed.seed_node.is_leaf():
+        parsed.seed_node.comments += parsed.comments
+    return _flattened(parsed.seed_node, _taxon_comments(text) if schema == "nexus" else {})
+
+
+def _taxon_comments(text: str) -> dict[str, list[str]]:
+    """FigTree annotates leaves in the list of taxa. DendroPy gives each of those comments to the taxon before."""
+    found = _TAXON_LIST.search(text)
+    return {
+        name[1:-1].replace("''", "'") if name.startswith("'") else name: [
+            c[1:-1] for c in re.findall(_COMMENT, comments)
+        ]
+        for name, comments in _TAXON.findall(found[1] if found else "")
+    }
 
 
 def _strict_newick(source: Source) -> str:
@@ -91,7 +119,7 @@ def _deeper_recursion(levels: int) -> Iterator[None]:
             sys.setrecursionlimit(limit)
 
 
-def _flattened(root: Any) -> tuple[Tree, list[list[str]]]:
+def _flattened(root: Any, by_taxon: dict[str, list[str]]) -> tuple[Tree, list[list[str]]]:
     tree, comments = Tree([], [], []), []
     stack = [(root, -1)]
     while stack:
@@ -101,5 +129,5 @@ def _flattened(root: Any) -> tuple[Tree, list[list[str]]]:
         tree.parents.append(parent)
         tree.lengths.append(length if length is not None and abs(length) < float("inf") else None)
         tree.labels.append((node.label if taxon is None else taxon.label) or "")
-        comments.append(node.comments if taxon is None else taxon.comments + node.comments)
+        comments.append(node.comments if taxon is None else by_taxon.get(taxon.label, []) + node.comments)
     return tree, comments

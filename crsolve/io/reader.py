@@ -1,24 +1,23 @@
 """`read`: from the user's files to an instance, with one notice of all that was chosen or ignored."""
 
 import logging
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 import numpy as np
 
-from crsolve.checker import pieces
 from crsolve.errors import InputError
 from crsolve.graph import simple_edges
 from crsolve.instance import Instance
 from crsolve.io import columns, edges, limits, refpkg
+from crsolve.io.assembly import assemble, captions
 from crsolve.io.columns import Column
 from crsolve.io.formats import FORMATS, format_of
 from crsolve.io.labels import Labels, joined_labels, own_labels
-from crsolve.io.network import NAMING_ATTRIBUTES, Network, distinct_names
+from crsolve.io.network import Network, distinct_names
 from crsolve.io.source import FilePath, Source, require_encoding
 from crsolve.io.table import matching, sheets
-from crsolve.io.tree import FileInstance
-from crsolve.io.values import missing_test
+from crsolve.io.values import Missing, missing_test
 from crsolve.io.words import counted, quoted
 
 
@@ -81,10 +80,13 @@ def read(
     elif id is not None:
         _rename(network, columns.named_column(tables, id, "--id"))
     is_missing = missing_test(_texts(missing), _texts(literal))
-    labels, weights = _colors_and_weights(network, tables, color, weight, rank, is_missing)
+    by_degree = weight == "degree" and not any(weight in found.table.header for found in tables)
+    weighed = None if weight is None or by_degree else columns.named_column(tables, weight, "--weight")
+    labels = _colors(network, tables, color, rank, weighed, is_missing)
+    weights = _degrees(network) if by_degree else _weights(network, tables, weighed, labels, is_missing)
     name = Path(path).resolve().name if Path(path).is_dir() else source.stem
-    instance = _instance(source, network, labels, weights, name, largest_component)
-    instance.captions = _captions(network, tables)
+    instance = assemble(source, network, labels, weights, name, largest_component)
+    instance.captions = captions(network, tables)
     if source.notes:
         logging.getLogger("crsolve").info("Read %s: %s.", Path(path).name or name, "; ".join(source.notes))
     return instance
@@ -150,44 +152,45 @@ def _title(column: Column) -> str:
     return f"{'attribute' if labels.from_file else 'column'} {quoted(labels.table.header[j])}"
 
 
-def _colors_and_weights(
-    network: Network,
-    tables: list[Labels],
-    color: str | None,
-    weight: str | None,
-    rank: str | None,
-    is_missing: Callable[[str], bool],
-) -> tuple[list[str | None], list[float] | None]:
-    notes, n = tables[0].table.source.notes, len(network.vertices)
-    by_degree = weight == "degree" and not any("degree" in labels.table.header for labels in tables)
-    weighed = None if weight is None or by_degree else columns.named_column(tables, weight, "--weight")
-    colored: Column | None = None
+def _colors(
+    network: Network, tables: list[Labels], color: str | None, rank: str | None, taken: Column | None, missing: Missing
+) -> list[str | None]:
+    """``tables`` are the label table, if there is one, and the graph's own attributes."""
+    notes = tables[0].table.source.notes
     if color is not None:
-        colored = columns.named_column(tables, color, "--color")
+        column = columns.named_column(tables, color, "--color")
     elif network.color is not None and len(tables) == 1 and rank is None:
-        texts = network.attributes[network.color]
-        labels = [None if is_missing(text) else text for text in texts]
-    elif (j := columns.color_column(tables[0], rank, weighed, is_missing)) is not None:
-        colored = tables[0], j
+        return [None if missing(text) else text for text in network.attributes[network.color]]
+    elif (j := columns.color_column(tables[0], rank, taken, missing)) is not None:
+        column = tables[0], j
     elif len(tables) > 1:
         raise tables[0].table.error("the table has no column besides the vertex names")
     else:
-        labels = [None] * n
         notes.append("no colors found (--colors names a table of labels, --color an attribute)")
-    if colored is not None:
-        notes.append(f"colors from {_title(colored)}" + (f" at rank {rank}" if rank else ""))
-        labels = columns.read_colors(colored, network.vertices, rank, is_missing)
-        _note_inner_annotations(network, colored)
-    if by_degree:
-        return labels, np.bincount(simple_edges(n, network.edges).ravel(), minlength=n).tolist()
-    if weighed is not None:
-        notes.append(f"weights from {_title(weighed)}")
-        return labels, columns.read_weights(weighed, network.vertices, labels, is_missing)
+        return [None] * len(network.vertices)
+    cut = rank is not None and not matching([column[0].table.header[column[1]]], rank)
+    notes.append(f"colors from {_title(column)}" + (f" at rank {rank}" if cut else ""))
+    _note_inner_annotations(network, column)
+    return columns.read_colors(column, network.vertices, rank, missing)
+
+
+def _weights(
+    network: Network, tables: list[Labels], column: Column | None, colors: list[str | None], missing: Missing
+) -> list[float] | None:
+    notes = tables[0].table.source.notes
+    if column is not None:
+        notes.append(f"weights from {_title(column)}")
+        return columns.read_weights(column, network.vertices, colors, missing)
     if network.weight is not None:
-        return labels, [float(text) for text in network.attributes[network.weight]]
-    if any(matching(other.table.header, "weight") for other in tables):
+        return [float(text) for text in network.attributes[network.weight]]
+    if any(matching(labels.table.header, "weight") for labels in tables):
         notes.append("every vertex weighs 1 (--weight weight uses the weights)")
-    return labels, None
+    return None
+
+
+def _degrees(network: Network) -> list[float]:
+    n = len(network.vertices)
+    return np.bincount(simple_edges(n, network.edges).ravel(), minlength=n).tolist()
 
 
 def _note_inner_annotations(network: Network, column: Column) -> None:
@@ -196,53 +199,3 @@ def _note_inner_annotations(network: Network, column: Column) -> None:
         values = network.attributes.get(labels.table.header[j], [])
         if count := sum(bool(values[v]) for v in set(network.tree.parents) if values and v >= 0):
             labels.table.source.notes.append(f"{counted(count, 'annotated inner vertex')} left uncolored")
-
-
-def _instance(
-    source: Source, network: Network, labels: list[str | None], weights: list[float] | None, name: str, largest: bool
-) -> FileInstance:
-    pairs = np.asarray(network.edges, dtype=np.int64).reshape(-1, 2)
-    limits.require_at_most(len(pairs), limits.MAX_EDGES, "edges", source.name)
-    instance = FileInstance.from_arrays(network.vertices, pairs, labels, weights, name=name)
-    loops = int((pairs[:, 0] == pairs[:, 1]).sum())
-    repeats = len(pairs) - loops - instance.num_edges
-    ignored = ["directions"] * network.directed + [counted(loops, "loop")] * bool(loops)
-    if ignored := ignored + [counted(repeats, "repeated edge")] * bool(repeats):
-        source.notes.append("ignored " + ", ".join(ignored))
-    found = [] if network.tree else components(instance)
-    if len(found) > 1:
-        kept = f", of which the largest is kept ({counted(len(found[0]), 'vertex')})" if largest else ""
-        source.notes.append(counted(len(found), "component") + kept)
-        instance = _restricted(instance, found[0]) if largest else instance
-    assert isinstance(instance, FileInstance)
-    instance.tree = network.tree
-    return instance
-
-
-def components(instance: Instance) -> list[list[int]]:
-    """The positions of the vertices in each connected component, largest first."""
-    return pieces(instance, [0] * instance.num_vertices).get(0, [])
-
-
-def _restricted(instance: Instance, kept: list[int]) -> Instance:
-    position = np.full(instance.num_vertices, -1)
-    position[kept] = range(len(kept))
-    pairs = position[instance.edges]
-    names, coloring = [instance.vertices[v] for v in kept], instance.coloring
-    colors = [coloring[name] for name in names]
-    return FileInstance.from_arrays(names, pairs[pairs[:, 0] >= 0], colors, instance.weights[kept], name=instance.name)
-
-
-def _captions(network: Network, tables: list[Labels]) -> dict:
-    """A column such as 'name' or 'label' whose values mostly differ says who a vertex is."""
-    for labels in tables:
-        for j in (j for heading in NAMING_ATTRIBUTES for j in matching(labels.table.header, heading)):
-            texts = labels.table.columns[j]
-            if j not in labels.reserved and len(set(texts)) > 0.9 * len(texts):
-                pairs = (
-                    (network.vertices[v], text)
-                    for text, owners in zip(texts, labels.owners, strict=True)
-                    for v in owners
-                )
-                return {name: text for name, text in pairs if text != name}
-    return {}

@@ -4,7 +4,7 @@ import csv
 import re
 from collections import Counter
 from collections.abc import Container, Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import chain, islice
 
 from crsolve.io.source import Source
@@ -16,7 +16,8 @@ SPACE = " "
 # In order of preference, where several fit.
 _DELIMITERS = ("\t", ",", ";", SPACE, "|")
 _SAMPLE_LINES = 300
-_COMMENT = re.compile(r"\s*(?:#(?:[\s#!]|$|q2:)|%(?:[\s%]|$)|//)")
+_COMMENT = re.compile(r"\s*(?:#(?:[\s#!]|$|q2:)|%(?:[\s%]|$)|//|```)")
+_RECORD = re.compile(r'(?:(?<![^\s,;|"])"[^"]*"|.)+')
 _FIELD = re.compile(r'"((?:[^"]|"")*)"(?!\S)|(\S+)')
 
 
@@ -38,9 +39,12 @@ class Sheet:
     delimiter: str = ""
     title: str = ""
     remark: Row = ()
+    _shared: dict[str, str] = field(default_factory=dict)
 
     def add(self, number: int, cells: Iterable[str]) -> None:
-        row = tuple(map(str.strip, cells))
+        """Equal cells share one string, which saves most of the memory of a long edge table."""
+        texts = list(map(str.strip, cells))
+        row = tuple(map(self._shared.setdefault, texts, texts))
         end = len(row)
         while end and not row[end - 1]:
             end -= 1
@@ -56,7 +60,8 @@ def split_text(source: Source, names: Container[str] = ()) -> Sheet:
     if declared:
         lines[0] = ""
     content = (line for line in lines if line.strip() and not _COMMENT.match(line))
-    delimiter = declared[1] if declared else _delimiter(list(islice(content, _SAMPLE_LINES)), names)
+    sample = [record.replace("\n", " ") for record in _RECORD.findall("\n".join(islice(content, _SAMPLE_LINES)))]
+    delimiter = declared[1] if declared else _delimiter(sample, names)
     sheet = Sheet(source, [], [], delimiter)
     try:
         _fill(sheet, lines, strict=True)
@@ -87,10 +92,7 @@ def _fill(sheet: Sheet, lines: list[str], strict: bool) -> None:
 
 
 def _record(lines: Iterator[str], delimiter: str) -> list[str]:
-    cells = next(csv.reader((line + "\n" for line in lines), delimiter=delimiter, skipinitialspace=True, strict=True))
-    if delimiter == "\t" and any("\n" in cell and "\t" in cell for cell in cells):
-        raise csv.Error("a stray quotation mark swallowed a row")
-    return cells
+    return next(csv.reader((line + "\n" for line in lines), delimiter=delimiter, skipinitialspace=True, strict=True))
 
 
 def _cells(line: str, delimiter: str) -> list[str]:
@@ -106,18 +108,25 @@ def _cells(line: str, delimiter: str) -> list[str]:
 def _delimiter(sample: list[str], names: Container[str]) -> str:
     if sample and all(re.search(r" \{.*\}\s*$", line) for line in sample):
         return SPACE
-    split = {d: [[c.strip() for c in _cells(x.rstrip() if d == "\t" else x, d)] for x in sample] for d in _DELIMITERS}
-    split = {d: [row for row in rows if len(row) > 1] for d, rows in split.items()}
-    if any("|" in row for row in split[SPACE]):
-        split[SPACE] = []
+    split = {d: _split_lines(sample, d) for d in _DELIMITERS}
     hits = {d: sum(any(cell in names for cell in row) for row in rows) for d, rows in split.items()}
     fitting = [d for d in _DELIMITERS if split[d] and hits[d] >= max(hits.values()) / 2]
-    fitting = [d for d in fitting if len(split[d]) >= len(sample) / 2] or fitting
+    # Spaces also occur in titles and names, so they set no standard for how many lines a delimiter must split.
+    enough = max([len(sample) / 2, *(0.75 * len(split[d]) for d in fitting if d in "\t,;")])
+    fitting = [d for d in fitting if len(split[d]) >= enough] or fitting
     if fitting[:2] == [",", ";"]:
         commas = [cell for row in split[";"] for cell in row if "," in cell]
         if all(NUMBER.fullmatch(c.replace(".", "")) for c in commas) or _regular(split[";"]) > _regular(split[","]):
             return ";"
     return fitting[0] if fitting else ","
+
+
+def _split_lines(sample: list[str], delimiter: str) -> list[list[str]]:
+    """The lines that a delimiter splits. None, if it is only the padding around another one."""
+    rows = [[cell.strip() for cell in _cells(line.rstrip(), delimiter)] for line in sample]
+    rows = [row for row in rows if len(row) > 1]
+    padding = delimiter.isspace() and all(row[0].endswith((",", ";")) or row[1] in (",", ";", "|") for row in rows)
+    return [] if padding or (delimiter == SPACE and any("|" in row for row in rows)) else rows
 
 
 def _regular(rows: list[list[str]]) -> int:

@@ -4,7 +4,7 @@ from itertools import islice
 
 from crsolve.io.network import Network, from_pairs
 from crsolve.io.source import Source
-from crsolve.io.words import NUMBER, quoted
+from crsolve.io.words import quoted
 
 
 def recognize(source: Source) -> bool:
@@ -16,7 +16,8 @@ def recognize(source: Source) -> bool:
     kinds, tails, heads = {row[1] for row in links}, {row[0] for row in links}, {v for row in links for v in row[2:]}
     if kinds <= {"pp", "pd", "pr", "rc", "cr", "gl", "pm", "mp", "interacts with"}:
         return True
-    return bool(tails & heads) and len(kinds) <= len(links) / 2 and not (kinds & tails or any(map(NUMBER.match, kinds)))
+    words = all(kind[0].isalpha() for kind in kinds)
+    return words and bool(tails & heads) and len(kinds) <= len(links) / 2 and not kinds & (tails | heads)
 
 
 def parse(source: Source) -> Network:

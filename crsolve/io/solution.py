@@ -12,13 +12,14 @@ from urllib.parse import unquote
 from crsolve.errors import InputError
 from crsolve.instance import Instance
 from crsolve.io import gcc, graphml, newick
+from crsolve.io.formats import FORMATS
 from crsolve.io.output import from_spreadsheet_safe
 from crsolve.io.source import FilePath, Source
 from crsolve.io.table import matching, read_table
 from crsolve.io.words import quoted
 from crsolve.result import FORMAT_VERSION
 
-_PUBLISHED = re.compile(r"\S.*\s\S+\s+\S+\s+(\d+)(?:\.0*)?\n\d+\n\d+(?:\n\d+\s+\d+)?")
+_PUBLISHED = re.compile(r"\S.*[ \t]\S+[ \t]+\S+[ \t]+(\d+)(?:\.0*)?\n\d+\n\d+(?:\n\d+\s+\d+)?")
 _TRUTH = dict.fromkeys(("true", "yes", "1", "wahr", "vrai"), True) | dict.fromkeys(
     ("false", "no", "0", "falsch", "faux", ""), False
 )
@@ -85,7 +86,7 @@ def parse(source: Source) -> Solution:
     if graphml.recognize(source):
         network = graphml.parse(source, rename=False)
         return _from_columns(source, network.attributes | {"vertex": network.vertices})
-    if newick.recognize(source) or newick.recognize_nexus(source):
+    if source.suffix in FORMATS["newick"].suffixes or newick.recognize(source) or newick.recognize_nexus(source):
         network = newick.parse(source)
         columns = {key: [unquote(text) for text in texts] for key, texts in network.attributes.items()}
         return _from_columns(source, {"vertex": network.vertices} | columns)
@@ -118,7 +119,7 @@ def _from_json(source: Source) -> Solution:
     document = source.json(object_pairs_hook=unique)
     if not isinstance(document, dict) or not isinstance(document.get("coloring"), dict):
         raise source.error('expected a JSON object with a "coloring" of vertex names to color names')
-    if (version := document.get("format_version", FORMAT_VERSION)) != FORMAT_VERSION:
+    if (version := str(document.get("format_version", FORMAT_VERSION))) != str(FORMAT_VERSION):
         raise source.error(f"format version {quoted(version)} needs a newer crsolve; this one reads {FORMAT_VERSION}")
     numbers = {key: document[key] for key in ("kept", "cost", "bound") if document.get(key) is not None}
     for key, value in numbers.items():
@@ -128,7 +129,7 @@ def _from_json(source: Source) -> Solution:
     if not isinstance(recolored, list | None):
         raise source.error('"recolored" must be a list of vertex names')
     return Solution(
-        {vertex: None if color is None else str(color) for vertex, color in document["coloring"].items()},
+        {vertex: None if color in (None, "") else str(color) for vertex, color in document["coloring"].items()},
         numbers,
         None if recolored is None else [str(vertex) for vertex in recolored],
         optimal=document.get("status") == "optimal",

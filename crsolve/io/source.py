@@ -22,7 +22,7 @@ FilePath = str | os.PathLike[str]
 
 _COMPRESSIONS: dict[bytes, Callable[[io.BytesIO], Any]] = {
     b"\x1f\x8b": gzip.open,
-    b"BZh91AY&SY": bz2.open,
+    **{b"BZh%d1AY&SY" % level: bz2.open for level in range(1, 10)},
     b"\xfd7zXZ\x00": lzma.open,
 }
 _COMPRESSED_SUFFIXES = (".gz", ".bz2", ".xz")
@@ -126,26 +126,27 @@ class Source:
         try:
             with self.path.open("rb") as file:
                 limits.require_at_most(os.fstat(file.fileno()).st_size, limits.MAX_BYTES, "bytes", self.name)
-                return self._read(file, limits.MAX_BYTES)
+                return self._read(file, lambda: limits.MAX_BYTES)
         except OSError as error:
             raise self.error(f"cannot be read: {(error.strerror or str(error)).lower()}") from None
 
-    def _read(self, file: Any, limit: int) -> bytes:
+    def _read(self, file: Any, limit: Callable[[], int]) -> bytes:
         chunks, size = [], 0
         while chunk := file.read(_CHUNK):
             chunks.append(chunk)
-            if (size := size + len(chunk)) > limit:
-                raise self.error(f"the content expands beyond the limit of {limit:,} bytes")
+            if (size := size + len(chunk)) > limit():
+                raise self.error(f"the content expands beyond the limit of {limit():,} bytes")
         return b"".join(chunks)
 
     def _decompress(self, data: bytes) -> bytes:
-        for magic, opener in _COMPRESSIONS.items():
-            if data.startswith(magic):
-                try:
-                    return self._read(opener(io.BytesIO(data)), limits.expansion_limit(len(data)))
-                except (OSError, EOFError, zlib.error, lzma.LZMAError):
-                    raise self.error("the compressed file is damaged or cut short") from None
-        return data
+        opener = next((opener for magic, opener in _COMPRESSIONS.items() if data.startswith(magic)), None)
+        if opener is None:
+            return data
+        packed = io.BytesIO(data)
+        try:
+            return self._read(opener(packed), lambda: limits.expansion_limit(packed.tell()))
+        except (OSError, EOFError, zlib.error, lzma.LZMAError):
+            raise self.error("the compressed file is damaged or cut short") from None
 
     def _decode(self) -> str:
         """Valid UTF-8 is hardly ever anything else, so ``encoding`` applies only to the files that are not."""
@@ -158,9 +159,11 @@ class Source:
 
     def _decode_legacy(self) -> str:
         declared = _DECLARATION.match(self.data)
-        if encoding := self.encoding or (declared and declared[1].decode()):
+        if encoding := self.encoding or (declared and declared[1].lower() != b"utf-8" and declared[1].decode()):
             return self._decode_as(encoding)
-        encoding, label = _western_code_page(self.data)
+        if _mostly_utf8(self.data):
+            return self._decode_as("utf-8")
+        encoding, label = _code_page(self.data)
         self.notes.append(f"{self.path.name} is not UTF-8 and was read as {label} (--encoding names another)")
         return self._decode_as(encoding)
 
@@ -171,7 +174,9 @@ class Source:
             raise self.error(f"the encoding {encoding!r} is unknown") from None
         except UnicodeDecodeError as error:
             line = self.data.count(b"\n", 0, error.start) + 1
-            raise self.error(f"the text is not valid {encoding}; name its encoding with --encoding", line) from None
+            raise self.error(
+                f"the text is not valid {encoding} here; mend it, or name another --encoding", line
+            ) from None
 
 
 def require_encoding(encoding: str) -> None:
@@ -192,8 +197,18 @@ def _marked_encoding(data: bytes) -> str | None:
     return None
 
 
-def _western_code_page(data: bytes) -> tuple[str, str]:
-    """Of the Western code pages, the one that makes the most Western letters of the bytes outside ASCII."""
+def _mostly_utf8(data: bytes) -> bool:
+    """Whether a stray byte has got into UTF-8, which no code page would put right."""
+    text = data.decode("utf-8", "replace")
+    return len(text) - len(text.encode("ascii", "ignore")) > 3 * text.count("\ufffd")
+
+
+def _code_page(data: bytes) -> tuple[str, str]:
+    """Cyrillic if whole words lie outside ASCII; else the Western code page that makes the most Western letters."""
+    runs = [run.decode("cp1251", "replace") for run in re.findall(rb"[\x80-\xff]+", data[: 2**20])]
+    words = [run for run in runs if len(run) > 2 and run.isalpha() and (run[1:].islower() or run.isupper())]
+    if len(words) > len(runs) / 2:
+        return "cp1251", "Windows-1251"
     high = data.translate(None, bytes(range(128)))[:4096]
     pages = {"cp1252": "Windows-1252", "mac_roman": "Mac Roman", "cp850": "DOS 850"}
 

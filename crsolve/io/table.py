@@ -5,7 +5,8 @@ from collections.abc import Collection, Container, Sequence
 from dataclasses import dataclass
 
 from crsolve.errors import InputError
-from crsolve.io.rows import Row, Sheet, split_text
+from crsolve.io import limits
+from crsolve.io.rows import SPACE, Row, Sheet, split_text
 from crsolve.io.source import Source
 from crsolve.io.words import counted, folded, listed, quoted
 
@@ -110,6 +111,7 @@ def as_table(sheet: Sheet, top: int, has_header: bool) -> Table:
     width = max(map(len, rows), default=0)
     if has_header and width > len(header) and sheet.delimiter:
         header = _widened(sheet, header, rows, numbers)
+    limits.require_at_most(max(width, len(header)) * len(rows), limits.MAX_CELLS, "cells", source.name)
     header += [""] * (width - len(header))
     columns = [[row[j] if j < len(row) else "" for row in rows] for j in range(len(header))]
     header = [heading.lstrip("#").strip() or heading or str(j + 1) for j, heading in enumerate(header)]
@@ -127,12 +129,13 @@ def adopt_remark(sheet: Sheet, headings: Collection[str]) -> None:
 
 def _widened(sheet: Sheet, header: list[str], rows: list[Row], numbers: list[int]) -> list[str]:
     """R writes no heading above its row names. Any other row that is longer than the header is misaligned."""
-    if all(len(row) == len(header) + 1 for row in rows) and len({row[0] for row in rows}) == len(rows):
-        if folded(header[0]) not in ID_HEADINGS or [row[0] for row in rows] == [str(i + 1) for i in range(len(rows))]:
-            return ["", *header]
+    names = [row[0] for row in rows if len(row) == len(header) + 1]
+    numbered = names == [str(i + 1) for i in range(len(rows))]
+    if len(set(names)) == len(rows) and (numbered or folded(header[0]) not in ID_HEADINGS):
+        return ["", *header]
     if sheet.delimiter == "\t":
         return header
     i = next(i for i, row in enumerate(rows) if len(row) > len(header))
-    separator = "a space" if sheet.delimiter == " " else repr(sheet.delimiter)
+    separator = "a space" if sheet.delimiter == SPACE else repr(sheet.delimiter)
     cause = f"this row has {len(rows[i])} cells and the header {len(header)}; put quotes around text with {separator}"
     raise sheet.source.error(cause, numbers[i])

@@ -6,6 +6,8 @@ from collections.abc import Callable, Collection
 
 from crsolve.io.words import NUMBER
 
+Missing = Callable[[str], bool]
+
 # "Na" and "Nan" can be names, so these two go by their case.
 _MISSING_AS_SPELLED = frozenset({"", "NA", "na", "NaN", "nan", "NAN", "-", "--", "–", "—", "?", ".", "\\N"})
 _MISSING_IN_ANY_CASE = frozenset(
@@ -19,7 +21,7 @@ _GROUPED = {
 _SPACED = re.compile(r"(?<=\d)[ \xa0\u202f'’](?=\d{3}(?!\d))")
 
 
-def missing_test(missing: Collection[str], literal: Collection[str]) -> Callable[[str], bool]:
+def missing_test(missing: Collection[str], literal: Collection[str]) -> Missing:
     """A test for "uncolored": the usual spellings and ``missing``, but not ``literal``."""
     spelled = _MISSING_AS_SPELLED | {text.strip() for text in missing}
     return lambda text: not text or (text not in literal and (text in spelled or text.lower() in _MISSING_IN_ANY_CASE))

@@ -1,6 +1,7 @@
 """Small helpers for the wording of messages, and for comparing the words in files."""
 
 import re
+import unicodedata
 from collections.abc import Iterable
 
 NUMBER = re.compile(r"[+-]?(?:\d+[.,]?\d*|[.,]\d+)(?:[eE][+-]?\d+)?")
@@ -30,6 +31,19 @@ def listed(items: Iterable[str], most: int = 30) -> str:
 def folded(heading: str) -> str:
     """A heading without case, spaces and punctuation, so that '#Feature ID' equals 'feature_id'."""
     return re.sub(r"[\W_]+", "", heading.casefold())
+
+
+def appearance(text: str) -> str:
+    """The same for texts that look the same: with accents composed, and no-break spaces as spaces."""
+    return text if text.isascii() else unicodedata.normalize("NFC", text).replace("\xa0", " ")
+
+
+def respelled(texts: list[str]) -> list[str]:
+    """The texts, with the first spelling for all that look the same."""
+    if all(map(str.isascii, texts)):
+        return texts
+    first: dict[str, str] = {}
+    return [first.setdefault(appearance(text), text) for text in texts]
 
 
 def natural(text: str) -> list[tuple[float, str]]:

@@ -5,6 +5,7 @@ import io
 import json
 from collections.abc import Collection
 from pathlib import Path
+from typing import Any
 
 from crsolve.checker import resolve
 from crsolve.errors import InputError
@@ -33,7 +34,7 @@ def write(instance: Instance, path: FilePath) -> None:
 
 
 def save(instance: Instance, result: Result, path: FilePath) -> None:
-    """Save a result as .json, .csv, .tsv, .graphml or, for a tree, annotated Newick (.nwk). It is written atomically."""
+    """Save a result as .json, .csv, .tsv, .graphml or, for a tree, annotated Newick (.nwk)."""
     suffix = require_savable(instance, path)
     columns = _columns(instance, resolve(instance, result.coloring))
     if suffix == ".json":
@@ -89,7 +90,7 @@ def _delimited(columns: dict[str, list[str]], delimiter: str) -> str:
     buffer = io.StringIO()
     # Spreadsheets also split at semicolons and tabs, so a formula behind one must be inside quotes.
     risky = any(";" in text or "\t" in text or "\r" in text for column in columns.values() for text in column)
-    quoting = csv.QUOTE_ALL if risky and delimiter == "," else csv.QUOTE_MINIMAL
+    quoting: Any = csv.QUOTE_ALL if risky and delimiter == "," else csv.QUOTE_MINIMAL
     buffer.write(delimiter.join(columns) + "\n")
     rows = zip(*(map(spreadsheet_safe, column) for column in columns.values()), strict=True)
     csv.writer(buffer, delimiter=delimiter, lineterminator="\n", quoting=quoting).writerows(rows)

@@ -43,12 +43,12 @@ def _sheet(source: Source, worksheet: Any, xml: bytes) -> Sheet:
     grid, size = [], 0
     for row in worksheet.iter_rows():
         size += len(row) + 1
-        limits.require_at_most(size, limits.MAX_CELLS, "cells", source.name)
+        limits.require_at_most(size, limits.MAX_WORKSHEET_CELLS, "cells", source.name)
         grid.append([_text(cell) for cell in row])
     for area in _MERGED.findall(xml):
         left, top, _, bottom = range_boundaries(area.decode())
         size += len(grid[top:bottom]) * left
-        limits.require_at_most(size, limits.MAX_CELLS, "cells", source.name)
+        limits.require_at_most(size, limits.MAX_WORKSHEET_CELLS, "cells", source.name)
         _fill_down(grid[top - 1 : bottom], left - 1)
     sheet = Sheet(source, [], [], title=worksheet.title)
     for number, cells in enumerate(grid, 1):

@@ -39,8 +39,11 @@ def plot(instance: Instance, result: Result, path: FilePath | None = None) -> Fi
         from crsolve.plotting.networks import NetworkDrawing
 
         drawing = NetworkDrawing(instance, after)
-    entries = _legend_entries(instance, by_size.tolist(), colors, tree is None and bool((after < 0).any()))
-    columns = max(1, min(len(entries), int(WIDTH / (0.4 + 0.062 * max(len(text) for _, text in entries)))))
+    entries = _color_entries(instance, by_size.tolist(), colors)
+    if (drawing.dotted & (before < 0)).any():
+        entries.append((_dot("white", "#8c8c8c", size=4), "no color"))
+    entries.append((_dot("white", INK, drawing.marker, 5), "recolored"))
+    columns = _legend_columns([text for _, text in entries])
     foot = _ROW * math.ceil(len(entries) / columns) + 0.1
     height = _TITLE + drawing.height + foot
     figure = Figure(figsize=(WIDTH, height))
@@ -56,27 +59,38 @@ def plot(instance: Instance, result: Result, path: FilePath | None = None) -> Fi
 
 
 def _titles(instance: Instance, result: Result) -> tuple[str, str]:
-    colored = counted(int((instance.labels >= 0).sum()), "vertex")
+    colored = counted(int((instance.labels >= 0).sum()), "colored vertex")
     cost = "" if (instance.weights == 1).all() else f" at cost {plain_number(result.cost):.6g}"
     quality = "optimal" if result.status == "optimal" else f"gap {result.gap:.1%}"
     return (
-        f"Before: {colored} in {counted(instance.num_colors, 'color')}",
+        f"Before: {colored}, {counted(instance.num_colors, 'color')}",
         f"After: {len(result.recolored):,} recolored{cost} ({quality})",
     )
 
 
-def _legend_entries(instance: Instance, by_size: list[int], colors: Floats, blank: bool) -> list[tuple[Line2D, str]]:
-    def dot(fill: Any, edge: Any = "none", marker: str = "o", size: float = 6) -> Line2D:
-        return Line2D([], [], ls="", marker=marker, ms=size, mfc=fill, mec=edge, mew=0.8)
+def _dot(fill: Any, edge: str = "none", marker: str = "o", size: float = 6) -> Line2D:
+    return Line2D([], [], ls="", marker=marker, ms=size, mfc=fill, mec=edge, mew=2 if marker == "_" else 0.8)
 
+
+def _color_entries(instance: Instance, by_size: list[int], colors: Floats) -> list[tuple[Line2D, str]]:
     names = list(short_names(instance.colors).values())
     shown = sorted(by_size[:_LEGEND_COLORS], key=lambda c: natural(names[c]))
-    entries = [(dot(colors[c]), label(names[c], 32)) for c in shown]
+    entries = [(_dot(colors[c]), label(names[c], 32)) for c in shown]
     if hidden := len(by_size) - len(shown):
-        entries.append((dot("none"), f"and {hidden:,} more"))
-    if blank:
-        entries.append((dot("white", "#8c8c8c", size=4), "no color"))
-    return [*entries, (dot("white", INK, "D", 5), "recolored")]
+        entries.append((_dot("none"), f"and {hidden:,} more"))
+    return entries
+
+
+def _legend_columns(texts: list[str]) -> int:
+    """The most columns that fit, and then the fewest that take no more rows."""
+
+    def inches(count: int) -> float:
+        return sum(0.33 + 0.06 * max(map(len, texts[column::count])) for column in range(count))
+
+    most = max(count for count in range(1, len(texts) + 1) if inches(count) <= WIDTH)
+    return min(
+        count for count in range(1, most + 1) if inches(count) <= WIDTH and -len(texts) // count == -len(texts) // most
+    )
 
 
 def _legend(figure: Figure, entries: list[tuple[Line2D, str]], columns: int) -> None:

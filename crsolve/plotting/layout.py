@@ -26,8 +26,8 @@ def layout(n: int, edges: Ints, labels: Ints) -> Floats:
         shapes = [_component(part) for part in parts]
     finally:
         igraph.set_random_number_generator(random)
-    points = np.zeros((n, 2))
-    for part, shape, corner in zip(parts, shapes, _corners([np.ptp(s, axis=0) + 1 for s in shapes]), strict=True):
+    points, gap = np.zeros((n, 2)), 1 + math.sqrt(n) / 100
+    for part, shape, corner in zip(parts, shapes, _corners([np.ptp(s, axis=0) + gap for s in shapes]), strict=True):
         points[part.vs["position"]] = shape - shape.min(axis=0) + corner
     return points
 
@@ -35,19 +35,32 @@ def layout(n: int, edges: Ints, labels: Ints) -> Floats:
 def _component(graph: igraph.Graph) -> Floats:
     n = graph.vcount()
     if n <= 2:
-        return np.array([(0.0, 0.0), (0.0, 0.6)][:n])
+        return np.array([(0.0, 0.0), (0.0, 1.0)][:n])
     large = n > _MOST_FOR_ALL_PAIRS
-    start = _by_distances(graph)
-    found = graph.layout_fruchterman_reingold(
-        "weight", seed=start.tolist(), niter=min(500, 4_000_000 // n + 20), grid=large
-    )
+    rounds = min(max(400_000 // n, 30), 500)
+    found = graph.layout_fruchterman_reingold("weight", seed=_by_distances(graph).tolist(), niter=rounds, grid=large)
     points = np.array(found.coords)
     points -= np.median(points, axis=0)
     # Long chains would squeeze the rest into a corner, so the outermost vertices are drawn in.
     radii = np.maximum(np.hypot(*points.T), 1e-9)
-    rim = np.quantile(radii, 0.85)
-    points *= (np.minimum(radii, rim + 0.35 * (radii - rim)) / radii)[:, None]
-    return points * (math.sqrt(n) * (1 if n > 30 else 0.7) / np.ptp(points, axis=0).max())
+    rim = np.quantile(radii, 0.9)
+    points *= (np.minimum(radii, rim + 0.2 * (radii - rim)) / radii)[:, None]
+    points *= math.sqrt(n) / np.ptp(points, axis=0).max()
+    return points if large else _spaced(points, min(0.2 * n**0.15, 0.7))
+
+
+def _spaced(points: Floats, distance: float) -> Floats:
+    """Push apart the points that are closer than a distance, so that no dot hides another."""
+    for _ in range(8):
+        x, y = points.T.astype(np.float32)
+        near = (np.abs(x[:, None] - x) < 2 * distance) & (np.abs(y[:, None] - y) < 2 * distance)
+        u, v = np.nonzero(near)
+        for _ in range(12):
+            apart = points[u] - points[v]
+            lengths = np.maximum(np.hypot(*apart.T), 1e-9)
+            push = apart * (0.4 * np.maximum(distance - lengths, 0) / lengths)[:, None]
+            points = points + np.column_stack([np.bincount(u, push[:, axis], len(points)) for axis in (0, 1)])
+    return points
 
 
 def _by_distances(graph: igraph.Graph) -> Floats:

@@ -42,7 +42,7 @@ class Panel:
         for chosen, marker, scale, edge, width in (
             (plain & blank, "o", 0.7, "#8c8c8c", outline),
             (plain & ~blank, "o", 1, "white", outline / 2),
-            (self.recolored, "D", 0.95, INK, outline * 1.3),
+            (shown & self.recolored, "D", 0.95, INK, outline * 1.3),
         ):
             x, y = points[chosen].T
             dots = self.axes.scatter(x, y, (diameter * scale) ** 2, fills[chosen], marker=marker, edgecolors=edge)

@@ -30,19 +30,24 @@ _FIRST_COLORS = (
     *("#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00", "#e6d620"),
     *("#6a3d9a", "#8c564b", "#8fd14f", "#b2123f", "#14d4c8"),
 )
-_DISTINCT_COLORS = 60
+_DISTINCT_COLORS = 250
+# How much the eye makes of a difference in red, green and blue.
+_SENSITIVITY = np.array((3, 4, 2))
 
 
 def palette(count: int) -> Floats:
     """RGB rows. After the first ones, each is as far as can be from those before it, and from gray."""
     colors = [np.array(to_rgb(color)) for color in _FIRST_COLORS]
-    grid = np.array(list(product(np.linspace(0, 1, 11), repeat=3)))
+    grid = np.array(list(product(np.linspace(0.05, 0.95, 11), repeat=3)))
     lightness, spread = grid @ (0.3, 0.59, 0.11), np.ptp(grid, axis=1)
-    grid = grid[(lightness > 0.2) & (lightness < 0.82) & (spread > 0.25) & (spread < 0.85)]
+    grid = grid[(lightness > 0.2) & (lightness < 0.82) & (spread > 0.25) & (spread < 0.6)]
+    distances = ((grid[:, None] - np.array(colors)) ** 2 @ _SENSITIVITY).min(axis=1)
     while len(colors) < min(count, _DISTINCT_COLORS):
-        distances = ((grid[:, None] - np.array(colors)) ** 2 @ (3, 4, 2)).min(axis=1)
         colors.append(grid[distances.argmax()])
-    return np.array(colors)[np.arange(count) % len(colors)]
+        distances = np.minimum(distances, (grid - colors[-1]) ** 2 @ _SENSITIVITY)
+    # Any further ones repeat the later colors alone, so that the largest classes stay unique.
+    rare = colors[_DISTINCT_COLORS // 5 :]
+    return np.array(colors + [rare[i % len(rare)] for i in range(count - len(colors))])[:count]
 
 
 def label(name: object, width: int = 40) -> str:

@@ -12,8 +12,8 @@ from crsolve.plotting.panel import Panel
 from crsolve.plotting.style import FONT, INK, PLAIN, label
 
 _MOST_NAMES = 80
-# Lengths are ignored where one long branch would leave most of the tree less than this share of the width.
-_LEAST_SPREAD = 0.15
+# Lengths are ignored where a few long branches would leave most of the tree less than this share of the width.
+_LEAST_SPREAD = 0.4
 
 
 class TreeDrawing:
@@ -33,7 +33,11 @@ class TreeDrawing:
             y[v] = self.spans[v].mean()
         x, self.scale = _depths(tree, order, self.leaves)
         self.points = np.column_stack((x, y))
+        self.has_lengths = any(tree.lengths)
         self.named = len(self.leaves) <= _MOST_NAMES
+        self.marker = "D" if self.named else "_"
+        self.dotted = instance.labels >= 0
+        self.dotted[self.leaves] = self.named
         self.height = max(1.0, 0.135 * len(self.leaves)) if self.named else min(4 + len(self.leaves) / 200, 8)
 
     def draw(self, panel: Panel) -> None:
@@ -43,11 +47,11 @@ class TreeDrawing:
         above = self.parents[below]
         branches = np.stack((np.column_stack((x[above], y[below])), self.points[below]), axis=1)
         forks = np.stack([np.column_stack((x[self.inner], self.spans[self.inner, end])) for end in (0, 1)], axis=1)
-        colors = np.concatenate((np.where(labels[above] == labels[below], labels[below], -1), labels[self.inner]))
+        # Without its dot, a leaf shows its color on its branch.
+        tinted = (labels[above] == labels[below]) | (np.isin(below, self.leaves) & ~self.dotted[below])
+        colors = np.concatenate((np.where(tinted, labels[below], -1), labels[self.inner]))
         panel.lines(np.concatenate((branches, forks)), colors, width=min(max(pitch * 0.7, 0.3), 1.4))
-        shown = self.instance.labels >= 0
-        shown[self.leaves] |= self.named
-        panel.dots(self.points, shown, min(max(pitch * 2.4, 1.5), 5))
+        panel.dots(self.points, self.dotted, min(max(pitch * 2.4, 1.5), 5))
         if self.named:
             self._names(panel)
         else:
@@ -58,16 +62,16 @@ class TreeDrawing:
     def _names(self, panel: Panel) -> None:
         names = [label(self.instance.vertices[v], 30) for v in self.leaves]
         for v, name in zip(self.leaves, names, strict=True):
-            style = {"fontsize": FONT - 1, "va": "center", "weight": "bold" if panel.recolored[v] else "normal"}
-            panel.axes.annotate(name, self.points[v], (5, 0), textcoords="offset points", color=INK, **style, **PLAIN)
+            text = panel.axes.annotate(name, self.points[v], (5, 0), textcoords="offset points", color=INK, **PLAIN)
+            text.set(fontsize=FONT - 1, va="center", weight="bold" if panel.recolored[v] else "normal")
         panel.axes.set_xlim(-0.02, 1 / (0.95 - 0.016 * max(map(len, names))))
 
     def _strip(self, panel: Panel) -> None:
         """A bar in each leaf's color, and beside it a black one where the leaf is recolored."""
         colored, changed = self.leaves[panel.labels[self.leaves] >= 0], self.leaves[panel.recolored[self.leaves]]
         for leaves, left, right, fills in (
-            (colored, 1.03, 1.09, panel.palette[panel.labels[colored]]),
-            (changed, 1.10, 1.12, INK),
+            (colored, 1.02, 1.08, panel.palette[panel.labels[colored]]),
+            (changed, 1.09, 1.115, INK),
         ):
             ys = self.points[leaves, 1]
             bars = [[(left, y - 0.5), (right, y - 0.5), (right, y + 0.5), (left, y + 0.5)] for y in ys]
@@ -75,8 +79,11 @@ class TreeDrawing:
         panel.axes.set_xlim(-0.02, 1.16)
 
     def _scale_bar(self, panel: Panel) -> None:
-        if self.scale:
-            length, y = 10 ** math.floor(math.log10(self.scale / 3)), -len(self.leaves) * 1.02
+        y = -len(self.leaves) * 1.02
+        if self.scale is None and self.has_lengths:
+            panel.axes.text(0, y, "branch lengths not shown", fontsize=FONT - 1, va="center", color="#666666")
+        elif self.scale:
+            length = 10 ** math.floor(math.log10(self.scale / 3))
             panel.axes.plot((0, length / self.scale), (y, y), color=INK, linewidth=0.8)
             panel.axes.text(length / self.scale + 0.015, y, f"{length:g}", fontsize=FONT - 1, va="center")
 
@@ -102,8 +109,8 @@ def _depths(tree: Tree, order: list[int], leaves: np.ndarray) -> tuple[Floats, f
     for v in order[1:]:
         depths[v] = depths[tree.parents[v]] + max(tree.lengths[v] or 0, 0)
     deepest = float(depths.max())
-    if 0 < deepest < math.inf and np.quantile(depths[leaves], 0.75) >= _LEAST_SPREAD * deepest:
+    if 1e-100 < deepest < math.inf and np.quantile(depths[leaves], 0.75) >= _LEAST_SPREAD * deepest:
         return depths / deepest, deepest
     for v in reversed(order[1:]):
         heights[tree.parents[v]] = max(heights[tree.parents[v]], heights[v] + 1)
-    return 1 - heights / max(heights.max(), 1), None
+    return 1 - np.sqrt(heights / max(heights.max(), 1)), None

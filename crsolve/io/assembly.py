@@ -1,0 +1,66 @@
+"""The last step of reading: from a network with its colors and weights to an instance."""
+
+from collections.abc import Hashable
+
+import numpy as np
+
+from crsolve.checker import pieces
+from crsolve.instance import Instance
+from crsolve.io import limits
+from crsolve.io.labels import Labels
+from crsolve.io.network import NAMING_ATTRIBUTES, Network
+from crsolve.io.source import Source
+from crsolve.io.table import matching
+from crsolve.io.tree import FileInstance
+from crsolve.io.words import counted
+
+
+def assemble(
+    source: Source, network: Network, labels: list[str | None], weights: list[float] | None, name: str, largest: bool
+) -> FileInstance:
+    """The instance, or its largest component. Loops, repeats and components are counted in the notes."""
+    pairs = np.asarray(network.edges, dtype=np.int64).reshape(-1, 2)
+    limits.require_at_most(len(pairs), limits.MAX_EDGES, "edges", source.name)
+    instance = FileInstance.from_arrays(network.vertices, pairs, labels, weights, name=name)
+    loops = int((pairs[:, 0] == pairs[:, 1]).sum())
+    repeats = len(pairs) - loops - instance.num_edges
+    ignored = ["directions"] * network.directed + [counted(loops, "loop")] * bool(loops)
+    if ignored := ignored + [counted(repeats, "repeated edge")] * bool(repeats):
+        source.notes.append("ignored " + ", ".join(ignored))
+    found = [] if network.tree else components(instance)
+    if len(found) > 1:
+        kept = f", of which the largest is kept ({counted(len(found[0]), 'vertex')})" if largest else ""
+        source.notes.append(counted(len(found), "component") + kept)
+        instance = _restricted(instance, found[0]) if largest else instance
+    assert isinstance(instance, FileInstance)
+    instance.tree = network.tree
+    return instance
+
+
+def components(instance: Instance) -> list[list[int]]:
+    """The positions of the vertices in each connected component, largest first."""
+    return pieces(instance, [0] * instance.num_vertices).get(0, [])
+
+
+def _restricted(instance: Instance, kept: list[int]) -> Instance:
+    position = np.full(instance.num_vertices, -1)
+    position[kept] = range(len(kept))
+    pairs = position[instance.edges]
+    names, coloring = [instance.vertices[v] for v in kept], instance.coloring
+    colors = [coloring[name] for name in names]
+    return FileInstance.from_arrays(names, pairs[pairs[:, 0] >= 0], colors, instance.weights[kept], name=instance.name)
+
+
+def captions(network: Network, tables: list[Labels]) -> dict[Hashable, str]:
+    """A column such as 'name' or 'label' whose values mostly differ says who a vertex is."""
+    for labels in tables:
+        for j in (j for heading in NAMING_ATTRIBUTES for j in matching(labels.table.header, heading)):
+            texts = labels.table.columns[j]
+            if j not in labels.reserved and len(set(texts)) > 0.9 * len(texts):
+                pairs = (
+                    (network.vertices[v], text)
+                    for text, owners in zip(texts, labels.owners, strict=True)
+                    for v in owners
+                )
+                return {name: text for name, text in pairs if text != name}
+    return {}

@@ -1,0 +1,1 @@
+from tests.files import scratch  # noqa: F401

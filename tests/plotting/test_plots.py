@@ -1,0 +1,84 @@
+import random
+from pathlib import Path
+from xml.etree import ElementTree
+
+import networkx as nx
+import numpy as np
+import pytest
+from matplotlib.collections import PathCollection
+
+from crsolve import InputError, Instance, Progress, Result, check, plot, plot_bounds, read
+from crsolve.plotting.layout import layout
+from crsolve.plotting.style import palette
+from tests.files import put
+
+
+def dropping(instance, *vertices):
+    coloring = instance.coloring | dict.fromkeys(vertices)
+    verdict = check(instance, coloring)
+    trace = Progress(0, 0, 1, 9), Progress(2, 5, verdict.kept, verdict.kept)
+    return Result("optimal", verdict.kept, verdict.cost, verdict.kept, "flow", 2, 5, coloring, verdict.recolored, trace)
+
+
+def dots(axes):
+    """The uncolored, the kept and the recolored vertices."""
+    return [c.get_offsets().tolist() for c in axes.collections if isinstance(c, PathCollection)]
+
+
+def test_both_panels_share_a_layout_and_mark_the_recolored():
+    instance = Instance.from_networkx(nx.karate_club_graph(), color="club")
+    figure = plot(instance, dropping(instance, 9, 11))
+    before, after = map(dots, figure.axes)
+    assert before == after
+    assert [len(points) for points in before] == [0, 32, 2]
+    assert [text.get_text() for text in figure.legends[0].get_texts()] == ["Mr. Hi", "Officer", "recolored"]
+
+
+def test_a_tree_is_drawn_to_scale():
+    instance = read(put("a.nwk", "((a:1,b:3):1,c:2);"), put("t.csv", "a,x\nb,y\nc,x"))
+    _, kept, recolored = dots(plot(instance, dropping(instance, "b")).axes[0])
+    assert (kept, recolored) == ([[0.5, -1], [0.5, 0]], [[1, -2]])
+
+
+def test_a_deep_tree_with_many_colors():
+    n = 1500
+    instance = read(put("a.nwk", "(" * n + "x" + "".join(f",t{i % 300})" for i in range(n)) + ";"), color="label")
+    texts = [text.get_text() for text in plot(instance, dropping(instance, "x")).legends[0].get_texts()]
+    assert "and 256 more" in texts
+
+
+@pytest.mark.parametrize("extra", [[], [("<c>", "$a^$")]])
+def test_names_stay_text(extra):
+    instance = Instance([("$a^$", "b\x07"), ("b\x07", "<c>"), *extra], {"$a^$": "_x", "<c>": "$\\y$ & z"})
+    plot(instance, dropping(instance), "a.svg")
+    assert {"$a^$", "<c>", "_x", "$\\y$ & z"} <= set(ElementTree.parse("a.svg").getroot().itertext())
+
+
+@pytest.mark.parametrize("colors", [{}, {"a": 1}, {"a": None, "b": None}])
+def test_tiny_instances(colors):
+    instance = Instance([], colors)
+    plot(instance, dropping(instance), "a.png")
+    assert Path("a.png").read_bytes().startswith(b"\x89PNG")
+
+
+def test_bounds():
+    result = dropping(Instance([], dict.fromkeys("abc", 1)), "a")
+    best, bound = plot_bounds(result, "a.pdf").axes[0].lines
+    assert (list(best.get_ydata()), list(bound.get_ydata())) == ([1, 2], [9, 2])
+    assert Path("a.pdf").read_bytes().startswith(b"%PDF")
+    with pytest.raises(InputError, match="extension"):
+        plot_bounds(result, "a.doc")
+
+
+def test_the_layout_is_repeatable_and_hides_no_vertex():
+    instance = Instance(nx.gnp_random_graph(80, 0.025, seed=1).edges, {}, vertices=range(80))
+    state = random.getstate()
+    points = layout(80, instance.edges, instance.labels)
+    assert np.array_equal(points, layout(80, instance.edges, instance.labels))
+    assert random.getstate() == state
+    assert (np.linalg.norm(points[:, None] - points, axis=2) + np.eye(80)).min() > 0.15
+
+
+def test_the_largest_classes_have_colors_of_their_own():
+    colors = [tuple(row) for row in palette(1000)]
+    assert all(colors.count(color) == 1 for color in colors[:45])
