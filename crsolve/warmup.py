@@ -11,6 +11,7 @@ from crsolve.run import Run
 
 # Each has warm_up(run), which calls all the kernels of its part of the package.
 _MODULES = (
+    "crsolve.bnc.separators",
     "crsolve.bnp.method",
     "crsolve.heuristics.method",
 )

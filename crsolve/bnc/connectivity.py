@@ -17,9 +17,12 @@ from pyscipopt import Model, Variable
 from crsolve.adapters import induced_graph
 from crsolve.bnc.handler import CutHandler
 from crsolve.bnc.rows import Row, at_most
-from crsolve.bnc.separators import ABSENT, light_separators
+from crsolve.bnc.separators import ABSENT, from_both_ends
 from crsolve.errors import InputError
 from crsolve.graph import Floats, Graph, Ints
+
+# One root finds a violated row if there is any. A few more save rounds.
+_ROOTS = 2
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,18 +46,18 @@ class ConnectedSet:
         if not len(self.anchors):
             return
         value = np.where(self.column < 0, ABSENT, np.maximum(x[self.column], 0))
-        root = self.anchors[value[self.anchors].argmax()]
-        yield from self._rows(value, root, np.concatenate((self.anchors, self.others)), tolerance)
-        if len(self.others) and value[best := self.others[value[self.others].argmax()]] > value[root]:
-            yield from self._rows(value, best, self.anchors[self.anchors != root], tolerance)
+        anchors = self.anchors[np.argsort(-value[self.anchors], kind="stable")]
+        for i, root in enumerate(anchors[:_ROOTS].tolist()):
+            yield from self._rows(value, root, np.concatenate((anchors[i + 1 :], self.others)), tolerance)
+        if len(self.others) and value[best := self.others[value[self.others].argmax()]] > value[anchors[0]]:
+            yield from self._rows(value, best, anchors[_ROOTS:], tolerance)
 
     def _rows(self, value: Floats, root: int, targets: Ints, tolerance: float) -> Iterator[Row]:
         demands = value[targets] + (value[root] - 1 - tolerance)
-        wanted = (demands > 0) & (targets != root)
+        wanted = demands > 0
         if wanted.any():
-            for target, separator in light_separators(self.graph, value, root, targets[wanted], demands[wanted]):
-                columns = self.column[[root, target, *separator]].tolist()
-                yield at_most(columns[:2], columns[2:], 1)
+            for target, separator in from_both_ends(self.graph, value, root, targets[wanted], demands[wanted]):
+                yield at_most(self.column[[root, target]].tolist(), self.column[separator].tolist(), 1)
 
 
 def add_connectivity(model: Model, graph: Any, variables: Mapping[Any, Variable]) -> None:

@@ -28,6 +28,8 @@ class Formulation:
         in which the vertices that keep a color lie in one piece of its class.
     priority
         Per column; a fractional column of the highest priority is branched on.
+    removable
+        Whether the first rows may leave the LP while they are slack.
     """
 
     problem: Problem
@@ -36,6 +38,7 @@ class Formulation:
     rows: Callable[[], Iterable[Row]]
     separators: tuple[Separator, ...] = ()
     priority: Ints | None = None
+    removable: bool = False
 
     @cached_property
     def binary(self) -> Bools:

@@ -25,6 +25,18 @@ _LARGE_TOTAL = 1e6
 # The simplex iterations between two annealing runs, per vertex.
 _ITERATIONS_PER_VERTEX = 20
 
+# For the models whose rows are vertex cuts: sparse, with coefficients ±1, and in highly degenerate LPs.
+VERTEX_CUT_SETTINGS = {
+    "cutselection/hybrid/minortho": 0.0,
+    "cutselection/hybrid/minorthoroot": 0.0,
+    "separating/poolfreq": 1,
+    "separating/zerohalf/freq": 1,
+    "branching/relpscost/maxreliable": 1.0,
+    "branching/relpscost/inititer": 20,
+    "lp/scaling": 0,
+    "lp/presolving": False,
+}
+
 
 def branch_and_cut(
     run: Run, formulation: Formulation, primal: Primal | None, settings: Mapping[str, Any] | None = None
@@ -71,7 +83,7 @@ def load(model: Model, formulation: Formulation, objective: Floats, names: Seque
             model.chgVarBranchPriority(variables[j], int(formulation.priority[j]))
     terms = [Term(variable) for variable in variables]
     for row in formulation.all_rows():
-        model.addCons(_constraint(row, terms))
+        model.addCons(_constraint(row, terms), removable=formulation.removable)
     return variables
 
 

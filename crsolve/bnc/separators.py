@@ -6,7 +6,7 @@ the root to t and has less capacity than the demand. By Menger's theorem there i
 A kernel first packs paths greedily on the support graph. That mostly either meets the demand or gets stuck behind a
 light separator, and at an integral point it is a search for components. Only the targets that it leaves undecided cost
 a maximum flow. Either way the result is a set A around t, and the separator is the minimal one inside N(A): the
-vertices of N(A) that have a neighbor in the root's component of G − N[A] (Fischetti et al., "Thinning out Steiner trees").
+vertices of N(A) that have a neighbor in the root's component of G − N[A].
 
 Targets go by decreasing demand, and each then joins the root as a sink: a separator that is light enough for a later
 target cannot cut off a satisfied one, and would only repeat the separator of a violated one.
@@ -21,6 +21,7 @@ import numpy as np
 from crsolve.bits import wide
 from crsolve.graph import Bools, Floats, Graph, Ints
 from crsolve.jit import kernel, step
+from crsolve.run import Run
 
 # The capacity of a vertex that no path may use and no separator needs.
 ABSENT = -1.0
@@ -36,6 +37,17 @@ class _Search(NamedTuple):
     mark: Ints  # 0 between two steps
     parent: Ints
     queue: Ints
+
+
+def from_both_ends(
+    graph: Graph, capacity: Floats, root: int, targets: Ints, demands: Floats
+) -> Iterator[tuple[int, list[int]]]:
+    """`light_separators`, which lie near the targets, each followed by one near the root if that is another."""
+    for target, near_target in light_separators(graph, capacity, root, targets, demands):
+        yield target, near_target
+        for _, near_root in light_separators(graph, capacity, target, np.array([root]), demands[targets == target]):
+            if set(near_root) != set(near_target):
+                yield target, near_root
 
 
 def light_separators(
@@ -74,6 +86,10 @@ def minimum_cut(
     return arcs if value < below else None
 
 
+def warm_up(run: Run) -> None:
+    list(light_separators(run.problem.graph, np.ones(run.problem.n), 0, np.array([1]), np.ones(1)))
+
+
 class SplitNetwork:
     """The support graph for flows from a root: each vertex is an entry, an arc of its capacity, and an exit."""
 
@@ -105,7 +121,7 @@ class SplitNetwork:
 def _spread(search: _Search, target: int) -> tuple[int, int]:
     """Mark with 1 and queue what the target reaches through residual capacity, until a sink is next to it.
 
-    Returns the length of the queue and the vertex next to a sink, or -1.
+    Returns the length of the queue and the place in it of the vertex next to a sink, or -1.
     """
     graph, mark, queue = search.graph, search.mark, search.queue
     queue[0], mark[target], size, done = target, 1, 1, 0

@@ -1,0 +1,64 @@
+"""The method ``vertex-cut``: branch-and-cut on the formulation C (Lin, Moura and Leus, section 2.3).
+
+h_vc is 1 if v takes the color c. Each color is a `ConnectedSet`. In the expanding model its anchors are the color's own
+vertices, and the retention rows h_vc ≤ Σ h_uc, over those vertices u, are there from the start.
+
+A search of the expanding model ties only the own vertices together. Any other vertex earns nothing, so one that strays
+is dropped from the coloring at no loss.
+"""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from crsolve.bnc.connectivity import ConnectedSet
+from crsolve.bnc.formulation import Formulation, domains
+from crsolve.bnc.isolation import isolated_if_large
+from crsolve.bnc.relaxation import Relaxation, solve_relaxation
+from crsolve.bnc.rows import Row, at_most
+from crsolve.bnc.search import VERTEX_CUT_SETTINGS, branch_and_cut
+from crsolve.bnc.strengthening import with_cuts
+from crsolve.graph import Floats
+from crsolve.heuristics.primal import Primal
+from crsolve.options import Options
+from crsolve.problem import Problem
+from crsolve.run import Run
+
+
+def solve(run: Run) -> None:
+    Primal(run).start()
+    isolated_if_large(run, _search)
+
+
+def relax(problem: Problem, options: Options) -> Relaxation[Floats]:
+    """The LP optimum, as the matrix h[c, v]."""
+    model = formulate(problem, options, connect_all=True)
+    value, x = solve_relaxation(model)
+    return Relaxation(value, model.share(x))
+
+
+def _search(run: Run) -> None:
+    branch_and_cut(run, formulate(run.problem, run.options, connect_all=False), Primal(run), VERTEX_CUT_SETTINGS)
+
+
+def formulate(problem: Problem, options: Options, connect_all: bool) -> Formulation:
+    """The model. ``connect_all`` also ties to its color each vertex that did not have it."""
+    sets, retention, first = [], [], 0
+    for vertices, graph, own in domains(problem):
+        everyone = np.arange(len(vertices), dtype=np.int32)
+        others = np.delete(everyone, own)
+        if options.expanding:
+            sets.append(ConnectedSet(graph, first + everyone, own, others if connect_all else others[:0]))
+            retention.append(((first + own).tolist(), first + others))
+        else:
+            sets.append(ConnectedSet(graph, first + everyone, everyone, others[:0]))
+        first += len(vertices)
+
+    def rows() -> Iterator[Row]:
+        for own_columns, other_columns in retention:
+            yield from (at_most([j], own_columns, 0) for j in other_columns.tolist())
+
+    vertex = np.concatenate([problem.domain(c) for c in range(problem.k)])
+    color = np.repeat(np.arange(problem.k, dtype=np.int32), [len(each.column) for each in sets])
+    keeps = (problem.color[vertex] == color).astype(np.int32)
+    return with_cuts(Formulation(problem, vertex, color, rows, tuple(sets), keeps, removable=True), options.cuts)

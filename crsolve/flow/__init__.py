@@ -1,0 +1,1 @@
+"""The compact flow formulation, on SCIP, CBC or HiGHS."""

@@ -1,0 +1,94 @@
+"""The flow model on CBC or HiGHS, through python-mip.
+
+Neither solver reports anything before it stops, so the LP is solved first: it gives the run a bound, and a point to
+anneal from. CBC's bound is used only with a proof of optimality, because at a time limit it can be false.
+"""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from crsolve.bnc.relaxation import Relaxation
+from crsolve.errors import InputError
+from crsolve.flow.model import FlowModel, formulate
+from crsolve.graph import Floats
+from crsolve.heuristics.primal import Primal
+from crsolve.projections import subgraph_to_flow
+from crsolve.run import Run
+
+_SOLVER_NAMES = {"cbc": "CBC", "highs": "HiGHS"}
+_FEASIBILITY = 1e-9
+
+
+def search(run: Run) -> None:
+    """Improve the run until it is done. This obeys the time limit at best, so it belongs in a child process."""
+    formulation = formulate(run.problem, run.options.expanding)
+    program = _Program(formulation, run.options.backend)
+    bound, x = program.relax()
+    run.tighten(bound)
+    Primal(run).from_lp(formulation.share(x))
+    if not run.poll():
+        program.solve(run)
+
+
+def relax(formulation: FlowModel, backend: str) -> Relaxation[Floats]:
+    return _Program(formulation, backend).relax()
+
+
+def new_mip_model(backend: str) -> Any:
+    """An empty, silent model that minimizes. Raises `InputError` if the back end is not installed."""
+    try:
+        import mip
+
+        model = mip.Model(solver_name=_SOLVER_NAMES[backend])
+    except (ImportError, OSError, NameError) as error:
+        raise InputError(
+            f'the back end {backend} needs python-mip and highspy<1.16: pip install "crsolve[mip]" ({error})'
+        ) from None
+    model.verbose, model.threads = 0, 1
+    return model
+
+
+class _Program:
+    """The formulation, loaded as the minimization of −kept."""
+
+    def __init__(self, formulation: FlowModel, backend: str) -> None:
+        self.formulation, self.backend = formulation, backend
+        self.model = model = new_mip_model(backend)
+        from mip import LinExpr
+
+        self.profit = formulation.profit(formulation.problem.weight)
+        self.variables = [
+            model.add_var(obj=-profit, var_type="B" if binary else "C")
+            for profit, binary in zip(self.profit.tolist(), formulation.binary.tolist(), strict=True)
+        ]
+        for row in formulation.all_rows():
+            variables, sense = [self.variables[j] for j in row.columns], "=" if row.lower == row.upper else "<"
+            model.add_constr(LinExpr(variables, list(row.coefficients), -row.upper, sense))
+
+    def relax(self) -> Relaxation[Floats]:
+        if (status := self.model.optimize(relax=True).name) != "OPTIMAL":
+            raise RuntimeError(f"the back end {self.backend} ended the LP with the status {status}; please report this")
+        return Relaxation(-float(self.model.objective_value), self._point())
+
+    def solve(self, run: Run) -> None:
+        model, problem = self.model, run.problem
+        classes = [(c, np.flatnonzero(run.labels == c).astype(np.int32), 1.0) for c in range(problem.k)]
+        start = self.formulation.columns(subgraph_to_flow(problem, classes))
+        model.start = list(zip(self.variables, start.tolist(), strict=True))
+        model.seed = run.options.seed % 2**30
+        model.max_mip_gap, model.max_mip_gap_abs = 0, (run.target - run.value) / 2
+        model.integer_tol = _FEASIBILITY
+        status = model.optimize(**({"max_seconds": run.remaining} if run.remaining < math.inf else {})).name
+        if status in ("OPTIMAL", "FEASIBLE"):
+            run.offer(self.formulation.labels(self._point()))
+        if status == "OPTIMAL":
+            run.tighten(-float(model.objective_value))
+        elif status not in ("FEASIBLE", "NO_SOLUTION_FOUND") and run.remaining:
+            raise RuntimeError(f"the back end {self.backend} ended with the status {status}; please report this")
+        elif self.backend == "highs" and -model.objective_bound >= run.value:
+            run.tighten(-float(model.objective_bound))
+
+    def _point(self) -> Floats:
+        return np.array([max(0.0, variable.x) for variable in self.variables])

@@ -1,0 +1,44 @@
+import sys
+
+import pytest
+
+from crsolve import InputError, relax, solve
+from crsolve.flow import mip_backend
+from crsolve.options import Options
+from crsolve.problem import Problem
+from crsolve.run import Run
+from tests.oracle import optimum, small_instance
+
+
+@pytest.fixture(params=["cbc", "highs"])
+def backend(request):
+    pytest.importorskip("mip")
+    return request.param
+
+
+@pytest.mark.parametrize("seed", range(36))
+def test_agrees_with_enumeration(seed, backend):
+    instance = small_instance(seed)
+    run = Run(Problem.from_instance(instance), Options("F", heuristics=False, expanding=seed % 5 > 0, backend=backend))
+    mip_backend.search(run)
+    assert run.proved and run.problem.unscaled(run.value) == pytest.approx(optimum(instance), rel=1e-10)
+
+
+def test_solves_in_a_child_process_and_prints_nothing(backend, capfd):
+    instance = small_instance(0, 10, 10)
+    result = solve(instance, "flow", backend=backend, heuristics=False, reductions=False)
+    assert (result.status, result.kept) == ("optimal", optimum(instance))
+    assert capfd.readouterr() == ("", "")
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_every_back_end_has_the_same_lp_bound(seed, backend, capfd):
+    assert relax(small_instance(seed), "F", backend=backend) == pytest.approx(relax(small_instance(seed), "F"))
+    assert capfd.readouterr() == ("", "")
+
+
+@pytest.mark.parametrize("call", [solve, relax])
+def test_a_missing_extra_says_what_to_install(call, monkeypatch):
+    monkeypatch.setitem(sys.modules, "mip", None)
+    with pytest.raises(InputError, match=r'pip install "crsolve\[mip\]"'):
+        call(small_instance(0, 10, 10), "flow", backend="cbc")
