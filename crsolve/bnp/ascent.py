@@ -75,7 +75,7 @@ def new_network(graph: Graph) -> Network:
 
 @step
 def contract(net: Network, around: Words, pi: Floats, free: Words, required: Words, connectors: Words) -> None:
-    """Make the nodes: the components of ``free``, which is used up, and the connectors. The root is -1 if none is due."""
+    """Make the nodes: the components of ``free``, which is used up, and the connectors. The root may be -1."""
     count, root = 0, -1
     seed = first_common(free, free)
     while seed >= 0:
@@ -131,7 +131,7 @@ def link(net: Network, graph: Graph, around: Words, connectors: Words) -> None:
 
 @inline
 def _serve(net: Network, t: int, stamp: int, most: float, slack: float) -> float:
-    """Raise t's duals until it is done, more than ``most`` arcs enter W, or they rose by ``slack``. Returns the rise."""
+    """Raise t's duals until t is done, over ``most`` arcs enter W, or the rise, which is returned, is ``slack``."""
     mark, queue, cut, tail, residual = net.mark, net.queue, net.cut, net.tail, net.residual
     root, rise = net.size[ROOT], 0.0
     mark[t], queue[0] = stamp, t
@@ -190,9 +190,9 @@ def ascend(net: Network, cutoff: float) -> float:
                 net.entering[t] += net.end[net.tail[arc]] - net.start[net.tail[arc]] - 1
     for u in range(net.size[NODES]):
         net.mark[u] = 0
-    stamp, last_work = 0, net.size[WORK] + _MAX_WORK
+    stamp, last_work = wide(0), net.size[WORK] + _MAX_WORK
     while bound > cutoff and net.size[WORK] < last_work:
-        chosen, fewest, second = -1, math.inf, math.inf
+        chosen, fewest, second = wide(-1), math.inf, math.inf
         for t in range(groups):
             count = net.entering[t]
             if 0 < count < fewest:

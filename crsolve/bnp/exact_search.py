@@ -137,7 +137,7 @@ def _reduce(search: Search, alive: Words, required: Words, gap: float) -> int:
     net, from_root, to_terminal = search.net, search.distance[0], search.distance[1]
     _distances(net, from_root, gap > 0, gap)
     _distances(net, to_terminal, gap < 0, gap)
-    chosen, best_score = -1, -math.inf
+    chosen, best_score = wide(-1), -math.inf
     for u in range(net.size[NODES]):
         if u == net.size[ROOT]:
             continue
@@ -152,70 +152,62 @@ def _reduce(search: Search, alive: Words, required: Words, gap: float) -> int:
                     break
                 score += 1
             if score > best_score:
-                chosen, best_score = wide(net.vertex[u]), score
+                chosen, best_score = u, score
     return chosen
 
 
 @inline
-def _explore(search: Search, alive: Words, required: Words) -> int:
-    """Work on one subproblem. Returns the vertex to branch on, -1 if it is finished, or -2 to work on it again."""
+def _branch(search: Search, u: int) -> None:
+    """Replace the subproblem on top of the stack by the one without node u and, above it, the one with u."""
+    top = search.depth[0] - 1
+    assign(search.alive[top + 1], search.alive[top])
+    assign(search.required[top + 1], search.required[top])
+    flip(search.required[top + 1], wide(search.net.vertex[u]))
+    _flip_node(search.net, search.alive[top], u)
+    search.depth[0] += 1
+
+
+@step
+def explore(search: Search) -> bool:
+    """Work on the subproblem on top of the stack. Returns whether it is finished, and so has to be taken off."""
     net, scratch, pi = search.net, search.scratch, search.pi
+    alive, required = search.alive[search.depth[0] - 1], search.required[search.depth[0] - 1]
     free, connectors, left, piece = scratch[_FREE], scratch[_CONNECTORS], scratch[_LEFT], scratch[_PIECE]
     if not is_subset(required, alive):
-        return -1
+        return True
     seed = first_common(required, required)
     if seed >= 0:
         assign(left, alive)
         grow(search.around, pi, seed, left, alive, piece)
         if not is_subset(required, alive):
-            return -1
+            return True
     for i in range(len(alive)):
         free[i] = alive[i] & (scratch[_COSTLESS, i] | required[i])
         connectors[i] = alive[i] & ~free[i]
     net.size[WORK] += len(pi)
     if total(free, pi) <= search.best[0]:
-        return -1
+        return True
     contract(net, search.around, pi, free, required, connectors)
     if seed < 0:
-        richest = 0
+        richest = wide(0)
         for t in range(net.size[GROUPS]):
             if net.profit[t] > net.profit[richest]:
                 richest = t
-        return -1 if net.size[GROUPS] == 0 else wide(net.vertex[richest])
+        if net.size[GROUPS]:
+            _branch(search, richest)
+        return net.size[GROUPS] == 0
     link(net, search.graph, search.around, connectors)
     bound = ascend(net, search.best[0])
     if bound <= search.best[0]:
-        return -1
+        return True
     _tree_solution(search, piece)
     value = total(piece, pi)
     if value > search.best[0] and is_subset(required, piece):
         search.best[0] = value
         assign(search.best_set, piece)
     if bound <= search.best[0] or net.size[NODES] == 1:
-        return -1
+        return True
     chosen = _reduce(search, alive, required, bound - search.best[0])
-    return chosen if chosen >= 0 else -2
-
-
-@step
-def resume(search: Search, last_work: int) -> bool:
-    """Search until the count of work reaches ``last_work``. Returns whether the search is complete."""
-    while search.depth[0] and search.net.size[WORK] < last_work:
-        top = search.depth[0] - 1
-        alive, required = search.alive[top], search.required[top]
-        v = _explore(search, alive, required)
-        if v == -1:
-            search.depth[0] -= 1
-        elif v >= 0:
-            # The child that holds v goes on top. The other one loses v or, in want of a root, all of its group.
-            assign(search.alive[top + 1], alive)
-            assign(search.required[top + 1], required)
-            flip(search.required[top + 1], v)
-            if search.pi[v] >= 0:
-                for t in range(search.net.size[GROUPS]):
-                    if search.net.vertex[t] == v:
-                        _flip_node(search.net, alive, t)
-            else:
-                flip(alive, v)
-            search.depth[0] += 1
-    return search.depth[0] == 0
+    if chosen >= 0:
+        _branch(search, chosen)
+    return False

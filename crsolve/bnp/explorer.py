@@ -55,7 +55,7 @@ class Explorer:
             first = Columns.of(self.labels, self.packing.profit) if node.value == math.inf else None
             if not self.generation.solve(node, self.target, first):
                 return False
-            if node.bound >= self.target:
+            if node.lp is not None and node.bound >= self.target:
                 self.inspect(node)
         return True
 

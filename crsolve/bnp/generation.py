@@ -25,6 +25,10 @@ from crsolve.problem import round_bound
 
 # Entries of the tableau that may be updated between two looks at the clock.
 _PIVOT_WORK = 200_000_000
+# After this many rounds in which its value does not rise, a tableau is given up for SCIP's LP.
+_IDLE_ROUNDS = 1000
+# Local search counts as failed below this gain, in mean profits: an LP solver may take less for 0.
+_LEAST_GAIN = 1e-5
 # The accuracy of an LP value that is wanted for its own sake, in mean profits.
 _EXACT = 1e-8
 
@@ -85,9 +89,14 @@ class Generation:
         max_pivots = _PIVOT_WORK // lp.matrix.size
         node.duals, self._guide = lp.duals, lp.duals.copy()
         new = lp.columns.take(slice(0)) if first is None else first
+        record, idle = -math.inf, 0
         while not self.stop():
             value = tableau.optimize(lp, node.rules, new, penalty, packing.tolerance, changed, max_pivots)
             new, changed = new.take(slice(0)), False
+            record, idle = (value, 0) if value > record + packing.tolerance else (record, idle + 1)
+            if idle > _IDLE_ROUNDS:
+                node.lp = None
+                return True
             if math.isnan(value):
                 continue
             node.value = value
@@ -101,7 +110,7 @@ class Generation:
             if node.bound < target or penalty == packing.prohibitive or self._is_feasible(node):
                 node.target = target
                 return True
-            penalty, changed = min(10 * penalty, packing.prohibitive), True
+            penalty, changed, record = min(10 * penalty, packing.prohibitive), True, -math.inf
         return False
 
     def _is_feasible(self, node: Subproblem) -> bool:
@@ -119,7 +128,7 @@ class Generation:
             self._guide = node.duals + TUNING.smoothing * (earlier - node.duals)
             for guide in (self._guide, None):
                 found, gain = self.pricing.local(node.rules, starts, active, node.duals, guide)
-                if gain > enough and len(found.label):
+                if gain > max(enough, _LEAST_GAIN * packing.unit) and len(found.label):
                     return found
         level = target if value < target else value + accuracy
         if packing.integral and value >= target > -math.inf:

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from crsolve.bits import ONE, ZERO, Words, assign, empty_sets, first_common, flip, grow, has, lowest
+from crsolve.bits import ONE, ZERO, Words, assign, empty_sets, first_common, flip, grow, has, lowest, wide
 from crsolve.graph import Floats
 from crsolve.jit import inline, step
 
@@ -95,7 +95,7 @@ def _best_addition(walk: Walk, core: float, least: float) -> tuple[float, int, i
 
 @step
 def improve(walk: Walk, start: Words, allowed: Words, patience: int) -> float:
-    """Walk from a set until ``patience`` moves in a row bring nothing. The best set goes to row BEST; returns its profit.
+    """Walk from a set until ``patience`` moves in a row bring nothing. Returns the profit of row BEST.
 
     A dropped connector never comes back, and an added one stays for the next move.
     """
@@ -107,7 +107,7 @@ def improve(walk: Walk, start: Words, allowed: Words, patience: int) -> float:
     best, failures, newest = 0.0, 0, -1
     while True:
         value, out, first, second = -math.inf, -1, -1, -1
-        dropped = -1
+        dropped = wide(-1)
         while True:
             core = _components(walk, dropped)
             walk.looks[0] -= 1

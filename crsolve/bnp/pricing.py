@@ -1,4 +1,4 @@
-"""Pricing: for each class c, a connected set H with Σ_{v∈H} (profit[c, v] − α_v) > β_c, or the proof that there is none.
+"""Pricing: for each class c, a connected set H with Σ_{v∈H} (profit[c, v] − α_v) > β_c, or a proof that none exists.
 
 For any α ≥ 0, no solution earns more than
 

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from crsolve.bits import ONE, Words, assign, first_common, flip, grow, has, is_subset, lowest, random_below, total, wide
 from crsolve.bnp.ascent import WORK
 from crsolve.bnp.columns import Columns, Rules, obeys
-from crsolve.bnp.exact_search import Search, begin, resume
+from crsolve.bnp.exact_search import Search, begin, explore
 from crsolve.bnp.local_search import BEST, COSTLESS, PROFITABLE, Walk, improve
 from crsolve.graph import Floats
 from crsolve.jit import kernel, step
@@ -148,8 +148,11 @@ def exact_round(
             if anchor >= 0 and not has(forced, anchor):
                 flip(forced, anchor)
             begin(search, rules.allowed[c], forced, best[c])
-        if not resume(search, last_work):
-            return False
+        while search.depth[0]:
+            if search.net.size[WORK] > last_work:
+                return False
+            if explore(search):
+                search.depth[0] -= 1
         improved = search.best[0] > best[c]
         anchored = first_common(search.best_set, catch.anchors[c]) >= 0
         if improved and anchored:

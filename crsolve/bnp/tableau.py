@@ -13,23 +13,19 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from crsolve.bits import ONE, assign, first_common, lowest, wide
+from crsolve.bits import ONE, assign, first_common, lowest, total, wide
 from crsolve.bnp.columns import Columns, Rules, obeys
-from crsolve.graph import Floats
+from crsolve.graph import Floats, Longs
 from crsolve.jit import inline, kernel, step
-
-Longs = NDArray[np.int64]
 
 _PERTURBATION = 1e-7  # of the right-hand sides, against degenerate pivots
 _SMALLEST_PIVOT = 1e-7
-_PIVOTS_PER_REBUILD = 1500
 
 
 class Tableau(NamedTuple):
     columns: Columns
-    size: Longs  # the columns in use, and the pivots since the last rebuild
+    size: Longs  # the columns in use, the pivots since the matrix was rebuilt, and whether it is due again
     basic: Longs  # row → variable
     nonbasic: Longs  # position → variable; there are as many positions as columns in use
     place: Longs  # variable → its position, or ~row if it is basic
@@ -44,7 +40,7 @@ class Tableau(NamedTuple):
         """A copy that can pivot, also of a shelved tableau."""
         lp = Tableau(Columns(*(a.copy() for a in self.columns)), *(a.copy() for a in self[1:]))  # type: ignore[attr-defined]
         if not len(self.matrix):
-            lp.size[PIVOTS] = _PIVOTS_PER_REBUILD + 1
+            lp.size[STALE] = True
             return lp._replace(matrix=np.zeros((len(self.nonbasic), self.matrix.shape[1])))
         return lp
 
@@ -63,7 +59,7 @@ class Tableau(NamedTuple):
         return self.columns.take(self.basic[rows] - m), values[rows]
 
 
-USED, PIVOTS = range(2)
+USED, PIVOTS, STALE = range(3)
 
 
 def new_tableau(n: int, k: int, capacity: int, random: np.random.Generator) -> Tableau:
@@ -72,7 +68,7 @@ def new_tableau(n: int, k: int, capacity: int, random: np.random.Generator) -> T
     rhs = 1 + _PERTURBATION * (1 + random.random(m))
     return Tableau(
         columns=Columns.empty(capacity, n),
-        size=np.zeros(2, np.int64),
+        size=np.zeros(3, np.int64),
         basic=np.arange(m),
         nonbasic=np.zeros(capacity, np.int64),
         place=~np.arange(m + capacity),
@@ -160,7 +156,7 @@ def _rebuild(lp: Tableau, n: int) -> None:
         for j in range(used):
             if lp.nonbasic[j] >= 0:
                 continue
-            lp.nonbasic[j], row, largest = m + j, -1, _SMALLEST_PIVOT
+            lp.nonbasic[j], row, largest = m + j, wide(-1), _SMALLEST_PIVOT
             for i in range(m):
                 if wanted[i] and abs(lp.matrix[j, i]) > largest:
                     row, largest = i, abs(lp.matrix[j, i])
@@ -172,7 +168,7 @@ def _rebuild(lp: Tableau, n: int) -> None:
             feasible &= lp.value[i] > -1e-6
         if feasible:
             break
-    lp.size[PIVOTS] = 0
+    lp.size[PIVOTS] = lp.size[STALE] = 0
 
 
 @step
@@ -218,17 +214,39 @@ def _ratio_test(lp: Tableau, position: int) -> int:
     return chosen
 
 
+@inline
+def _set_duals(lp: Tableau) -> float:
+    """Read the duals off the slacks. Returns their sum, which is the value of the LP."""
+    value = 0.0
+    for i in range(len(lp.duals)):
+        lp.duals[i] = lp.cost[i] - (min(0.0, lp.reduced[lp.place[i]]) if lp.place[i] >= 0 else 0.0)
+        value += lp.duals[i]
+    return value
+
+
+@inline
+def _drift(lp: Tableau, n: int) -> float:
+    """The largest reduced profit of a basic column, which would be 0 without rounding errors."""
+    m, largest = len(lp.basic), 0.0
+    for i in range(m):
+        j = lp.basic[i] - m
+        if j >= 0:
+            error = abs(lp.cost[m + j] - lp.duals[n + lp.columns.label[j]] - total(lp.columns.sets[j], lp.duals))
+            largest = largest if largest > error else error
+    return largest
+
+
 @kernel
 def optimize(
     lp: Tableau, rules: Rules, new: Columns, penalty: float, tolerance: float, changed: bool, max_pivots: int
 ) -> float:
-    """Add the new columns, pivot, and set ``duals``. Returns the value, or NaN if pivots ran out.
+    """Add the new columns, pivot, and set ``duals``. Returns the value, or NaN to be called again.
 
     ``changed`` says that the rules or the penalty are not those of the last call.
     """
     m, k = len(lp.basic), len(rules.forced)
     n = m - k
-    if lp.size[PIVOTS] > _PIVOTS_PER_REBUILD:
+    if lp.size[STALE]:
         _rebuild(lp, n)
         changed = True
     if changed:
@@ -244,14 +262,12 @@ def optimize(
     for _ in range(max_pivots):
         position = _steepest_edge(lp, tolerance)
         if position < 0:
-            value = 0.0
-            for i in range(m):
-                lp.duals[i] = lp.cost[i] - (min(0.0, lp.reduced[lp.place[i]]) if lp.place[i] >= 0 else 0.0)
-                value += lp.duals[i]
-            return value
+            value = _set_duals(lp)
+            lp.size[STALE] = lp.size[PIVOTS] > 0 and _drift(lp, n) > tolerance
+            return math.nan if lp.size[STALE] else value
         row = _ratio_test(lp, position)
         if row < 0:
-            lp.size[PIVOTS] = _PIVOTS_PER_REBUILD + 1
+            lp.size[STALE] = True
             break
         _pivot(lp, position, row)
     return math.nan

@@ -1,7 +1,8 @@
 """Simulated annealing for graphs of up to some hundreds of vertices, on bitsets.
 
 A state gives every vertex a color, and is worth the sum over the classes of the weight that their best piece keeps. A
-move gives one vertex its own color or a neighbor's, and values the two classes anew.
+move gives one vertex its own color or a neighbor's, and values the two classes anew. Given an LP point h, a move to
+color c is also favored by a power of h_vc, which finds optimal colorings several times as often as starting from h.
 """
 
 import math
@@ -26,14 +27,34 @@ from crsolve.bits import (
 from crsolve.graph import UNCOLORED, Floats, Graph, Ints
 from crsolve.jit import inline, kernel
 from crsolve.problem import Problem
+from crsolve.run import Run
 
 _OWN_COLOR_SHARE = 0.25
+# Moves between two looks at the clock.
+_BATCH = 20_000
+# The odds of color c at vertex v are multiplied by (h_vc + _FLOOR) ** _POWER.
+_POWER, _FLOOR = 0.45, 0.005
+
+
+class Schedule(NamedTuple):
+    """Moves per vertex, and temperatures in mean weights."""
+
+    moves: int
+    hot: float
+    cold: float
+    cold_if_weighted: float
+
+
+_FRESH = Schedule(3000, 0.4, 0.12, 0.03)
+_GUIDED = Schedule(1000, 0.24, 0.15, 0.05)
+_GENTLE = Schedule(1000, 0.15, 0.10, 0.03)
 
 
 class State(NamedTuple):
     graph: Graph
     color: Ints
     earns: Floats  # color, vertex → its weight if that is its color
+    lean: Floats  # color, vertex → the log-odds by which moves favor it, apart from the value
     around: Words  # vertex → its neighbors
     own: Words  # color → the vertices that had it
     members: Words  # color → the vertices that have it now
@@ -52,6 +73,7 @@ def new_state(problem: Problem, seed: int) -> State:
         graph=problem.graph,
         color=problem.color,
         earns=own * problem.weight,
+        lean=np.zeros((k, n)),
         around=neighborhoods(problem.graph),
         own=pack(own),
         members=empty_sets(k, n),
@@ -83,27 +105,46 @@ def _evaluate(state: State, c: int, best_piece: Words) -> float:
 
 
 @inline
+def _gain(state: State, v: int, c: int, winner: Words) -> float:
+    """What class c gains from v. Only the stray pieces around v are searched; the best piece goes to ``winner``."""
+    left, reach, core = state.scratch[0], state.scratch[2], state.core[c]
+    for i in range(len(left)):
+        left[i] = state.members[c, i] & ~core[i]
+    flip(left, v)
+    kept = grow(state.around, state.earns[c], v, left, winner, reach)
+    if first_common(reach, core) >= 0:
+        for i in range(len(core)):
+            winner[i] |= core[i]
+        return kept
+    if kept <= state.worth[c]:
+        assign(winner, core)
+    return max(0.0, kept - state.worth[c])
+
+
+@inline
 def _try_move(state: State, v: int, old: int, new: int, least: float) -> float:
     """Recolor v if that gains at least ``least``. Returns the change in value."""
     winner, loser = state.scratch[3], state.scratch[4]
-    in_core = old != UNCOLORED and has(state.core[old], v)
-    flip(state.members[new], v)
-    gain, loss = _evaluate(state, new, winner) - state.worth[new], 0.0
+    gain, loss = _gain(state, v, new, winner), 0.0
     if old != UNCOLORED:
+        in_core = has(state.core[old], v)
+        # A class loses at least the weight of v, unless it is so small that another piece may take over.
+        if in_core and gain - least < state.earns[old, v] < state.worth[old] / 3:
+            return 0.0
+        if gain < least:
+            return 0.0
         flip(state.members[old], v)
         if in_core:
             loss = state.worth[old] - _evaluate(state, old, loser)
-    if gain - loss < least:
-        flip(state.members[new], v)
-        if old != UNCOLORED:
-            flip(state.members[old], v)
-        return 0.0
+            if gain - loss < least:
+                flip(state.members[old], v)
+                return 0.0
+            state.worth[old] -= loss
+            assign(state.core[old], loser)
     state.labels[v] = new
     state.worth[new] += gain
+    flip(state.members[new], v)
     assign(state.core[new], winner)
-    if in_core:
-        state.worth[old] -= loss
-        assign(state.core[old], loser)
     return gain - loss
 
 
@@ -133,5 +174,43 @@ def anneal(state: State, moves: int, hot: float, cold: float, enough: float) -> 
         if degree and random_unit(state.random) > _OWN_COLOR_SHARE:
             new = labels[graph.head[graph.start[v] + random_below(state.random, degree)]]
         if new != old and new != UNCOLORED:
-            value += _try_move(state, v, old, new, temperature * math.log(random_unit(state.random)))
+            odds = state.lean[new, v] - (state.lean[old, v] if old != UNCOLORED else 0.0)
+            value += _try_move(state, v, old, new, temperature * (math.log(random_unit(state.random)) - odds))
     return best
+
+
+class Annealer:
+    """Offers annealed colorings to a run. The number of moves is proportional to ``effort``."""
+
+    def __init__(self, run: Run) -> None:
+        self.run = run
+        self.state = new_state(run.problem, int(run.random.integers(2**63)))
+        positive = run.problem.weight[run.problem.weight > 0]
+        self.unit = float(positive.mean()) if len(positive) else 1.0
+        self.weighted = bool((positive != self.unit).any())
+
+    def start(self, effort: float) -> None:
+        self._anneal(self.run.problem.color, 0.0, _FRESH, effort)
+
+    def improve(self, labels: Ints, effort: float, share: Floats | None = None) -> None:
+        """Anneal from any coloring, leaning towards the LP point ``share`` if there is one."""
+        labels = np.where(labels == UNCOLORED, self.run.problem.color, labels)
+        if share is None:
+            self._anneal(labels, 0.0, _GENTLE, effort)
+        else:
+            self._anneal(labels, _POWER * np.log(np.maximum(share, 0) + _FLOOR), _GUIDED, effort)
+
+    def _anneal(self, labels: Ints, lean: Floats | float, schedule: Schedule, effort: float) -> None:
+        run, state = self.run, self.state
+        if not run.options.heuristics:
+            return
+        state.labels[:], state.lean[:] = labels, lean
+        moves = max(1, int(effort * schedule.moves * run.problem.n))
+        batches = -(-moves // _BATCH)
+        cold = schedule.cold_if_weighted if self.weighted else schedule.cold
+        temperatures = self.unit * schedule.hot * (cold / schedule.hot) ** (np.arange(batches + 1) / batches)
+        for i in range(batches):
+            if run.poll():
+                return
+            if anneal(state, moves // batches, temperatures[i], temperatures[i + 1], run.bound) > run.value:
+                run.offer(state.best)
