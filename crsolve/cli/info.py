@@ -12,7 +12,7 @@ def info(source: Input, json: Json = False, quiet: Quiet = False) -> None:
     """Show the sizes of an instance, and the pieces of each color."""
     from crsolve.checker import decimal_sum, pieces
     from crsolve.cli.summary import aligned, sizes
-    from crsolve.io.assembly import components
+    from crsolve.io.assembly import component_leaders
     from crsolve.io.lineage import short_names
     from crsolve.result import FORMAT_VERSION, plain_number
 
@@ -20,7 +20,7 @@ def info(source: Input, json: Json = False, quiet: Quiet = False) -> None:
         silence()
     instance = source.read()
     colored = instance.labels >= 0
-    parts = len(components(instance))
+    parts = len(set(component_leaders(instance).tolist()))
     classes = {
         instance.colors[c]: {"vertices": sum(map(len, found)), "pieces": len(found)}
         for c, found in pieces(instance, instance.labels.tolist()).items()

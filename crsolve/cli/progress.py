@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
 from crsolve.cli.terminal import say
+from crsolve.io.words import percent
 from crsolve.result import Progress, plain_number
 
 # Seconds between plain rows, when the values change and when they do not.
@@ -28,7 +29,7 @@ def display(quiet: bool) -> Iterator[Callable[[Progress], None] | None]:
 
 def cells(state: Progress) -> tuple[str, ...]:
     values = (f"{plain_number(value):.10g}" for value in (state.kept, state.bound))
-    return f"{state.seconds:.1f} s", f"{state.nodes:,}", *values, f"{state.gap:.2%}"
+    return f"{state.seconds:.1f} s", f"{state.nodes:,}", *values, percent(state.gap)
 
 
 class Rows:

@@ -5,7 +5,7 @@ from collections.abc import Hashable, Sequence
 from crsolve.instance import Instance
 from crsolve.io.lineage import short_names
 from crsolve.io.tree import caption
-from crsolve.io.words import counted
+from crsolve.io.words import counted, percent
 from crsolve.result import Result, plain_number
 
 LISTED_ROWS = 40
@@ -40,7 +40,7 @@ def result_summary(instance: Instance, result: Result) -> str:
     lines = [
         sizes(instance),
         f"{_ENDINGS[result.status]}: {outcome(instance, result.kept, result.cost, len(result.recolored))}.",
-        f"Bound {plain_number(result.bound)}, gap {result.gap:.2%}; {search}.",
+        f"Bound {plain_number(result.bound)}, gap {percent(result.gap)}; {search}.",
     ]
     if result.recolored:
         names: dict[Hashable, str] = {None: "(none)", **short_names(instance.colors)}

@@ -4,7 +4,7 @@ from collections.abc import Hashable
 
 import numpy as np
 
-from crsolve.checker import pieces
+from crsolve.graph import Ints
 from crsolve.instance import Instance
 from crsolve.io import limits
 from crsolve.io.labels import Labels
@@ -27,19 +27,26 @@ def assemble(
     ignored = ["directions"] * network.directed + [counted(loops, "loop")] * bool(loops)
     if ignored := ignored + [counted(repeats, "repeated edge")] * bool(repeats):
         source.notes.append("ignored " + ", ".join(ignored))
-    found = [] if network.tree else components(instance)
-    if len(found) > 1:
-        kept = f", of which the largest is kept ({counted(len(found[0]), 'vertex')})" if largest else ""
-        source.notes.append(counted(len(found), "component") + kept)
-        instance = _restricted(instance, found[0]) if largest else instance
+    leaders = component_leaders(instance)
+    if np.count_nonzero(sizes := np.bincount(leaders)) > 1:
+        kept = f", of which the largest is kept ({counted(sizes.max(), 'vertex')})" if largest else ""
+        source.notes.append(counted(int(np.count_nonzero(sizes)), "component") + kept)
+        instance = _restricted(instance, np.flatnonzero(leaders == sizes.argmax()).tolist()) if largest else instance
     assert isinstance(instance, FileInstance)
     instance.tree = network.tree
     return instance
 
 
-def components(instance: Instance) -> list[list[int]]:
-    """The positions of the vertices in each connected component, largest first."""
-    return pieces(instance, [0] * instance.num_vertices).get(0, [])
+def component_leaders(instance: Instance) -> Ints:
+    """Per vertex, the first vertex of its component. Each round joins every group to its least neighbor."""
+    leaders, pairs = np.arange(instance.num_vertices, dtype=np.int32), instance.edges
+    while len(pairs):
+        np.minimum.at(leaders, pairs.max(axis=1), pairs.min(axis=1))
+        while not np.array_equal(above := leaders[leaders], leaders):
+            leaders = above
+        pairs = leaders[pairs]
+        pairs = pairs[pairs[:, 0] != pairs[:, 1]]
+    return leaders
 
 
 def _restricted(instance: Instance, kept: list[int]) -> Instance:

@@ -52,7 +52,8 @@ def color_column(labels: Labels, rank: str | None, taken: Column | None, missing
             found = possible if len(possible) == 1 else [] if labels.from_file else filled or free
     if len(found) > 1:
         kind = "attributes" if labels.from_file else "columns"
-        raise table.error(f"several {kind} could be the color; choose one with --color: {table.describe(found)}")
+        option = "--color" if set(lineage.RANKS).isdisjoint(map(folded, table.header)) else "--rank or --color"
+        raise table.error(f"several {kind} could be the color; choose one with {option}: {table.describe(found)}")
     return found[0] if found else None
 
 

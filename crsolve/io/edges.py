@@ -44,11 +44,20 @@ def parse(source: Source, endpoints: Sequence[str] = (), names: Container[str] =
     header = "" if has_header else " (no header)"
     source.notes.append(f"edges from columns {quoted(table.header[a])} and {quoted(table.header[b])}{header}")
     tails, heads = table.columns[a], table.columns[b]
+    if not has_header and tails[1:] and not _numeric((tails[0], heads[0])) and tails[0] not in names:
+        _note_lone_first_edge(table, tails, heads)
     if "" not in tails and "" not in heads:
         return from_pairs(tails, heads)
     whole = [(u, v) for u, v in zip(tails, heads, strict=True) if u and v]
     source.notes.append(f"{counted(len(tails) - len(whole), 'row')} without two endpoints gave no edge")
     return from_pairs([u for u, _ in whole], [v for _, v in whole], filter(None, tails + heads))
+
+
+def _note_lone_first_edge(table: Table, tails: list[str], heads: list[str]) -> None:
+    """Two words that occur nowhere else may be headings, but nothing in the file says so."""
+    if {tails[0], heads[0]}.isdisjoint(tails[1:] + heads[1:]):
+        pair = f"{quoted(tails[0])}, {quoted(heads[0])}"
+        table.source.notes.append(f"the first row ({pair}) read as an edge (if it is a header, give it as --endpoints)")
 
 
 def _edge_sheet(found: list[Sheet]) -> Sheet:

@@ -146,6 +146,8 @@ def _table(sheet: Sheet, known: Container[str], wanted: list[str]) -> Table:
     if top is None:
         return as_table(sheet, first if first < len(leading) else 0, False)
     named = not (asked | ID_HEADINGS).isdisjoint(map(folded, rows[top]))
+    if not named and sheet.delimiter == SPACE and len(rows[top]) > width and rows[top + 1 :]:
+        return as_table(sheet, top + 1, top + 1 < first)
     repeats = any(cell and row[k : k + 1] == (cell,) for row in rows[top + 1 :] for k, cell in enumerate(rows[top]))
     return as_table(sheet, top, named or not (repeats or all(map(NUMBER.fullmatch, rows[top]))))
 

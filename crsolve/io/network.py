@@ -1,9 +1,9 @@
 """What every format's parser returns: a graph whose colors and weights are not yet chosen."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
-from itertools import chain
+from itertools import chain, count
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -46,9 +46,11 @@ class Network:
 
 def from_pairs(tails: Sequence[str], heads: Sequence[str], others: Iterable[str] = ()) -> Network:
     """The network of edges between names, in order of appearance, and of further vertices."""
-    ends = respelled(list(chain.from_iterable(zip(tails, heads, strict=True))))
-    index = {name: i for i, name in enumerate(dict.fromkeys(chain(ends, others)))}
-    return Network(list(index), np.fromiter(map(index.__getitem__, ends), np.int64, len(ends)).reshape(-1, 2))
+    index: defaultdict[str, int] = defaultdict(count().__next__)
+    ends = np.fromiter(map(index.__getitem__, chain.from_iterable(zip(tails, heads, strict=True))), np.int64)
+    spellings = respelled([*index, *others])
+    merged = {name: i for i, name in enumerate(dict.fromkeys(spellings))}
+    return Network(list(merged), np.array([merged[name] for name in spellings], dtype=np.int64)[ends].reshape(-1, 2))
 
 
 def from_records(
@@ -90,7 +92,7 @@ def as_columns(source: Source, records: Sequence[Mapping[str, str]]) -> dict[str
 def distinct_names(labels: Sequence[str], ids: Sequence[str], notes: list[str]) -> list[str]:
     """The labels, with the id in place of an empty one and after a repeated one."""
     uses = Counter(labels)
-    taken = {label for label, count in uses.items() if count == 1}
+    taken = {label for label, times in uses.items() if times == 1}
     names, renamed = [], []
     for label, number in zip(labels, ids, strict=True):
         name = label

@@ -40,6 +40,8 @@ def parse(source: Source) -> Network:
         source.notes.append(f"the first of {counted(len(networks), 'network')} was read")
     vertices, *links = networks[0]
     n = _size(source, vertices)
+    if not links and 0 < len(vertices.lines) < n:
+        raise source.error(f"the file is cut short: it ends after {len(vertices.lines)} of its {n} vertices")
     labels, records = _vertices(source, vertices, n)
     ids = [str(v + 1) for v in range(n)]
     edges = [edge for section in links for edge in _edges(source, section, vertices)]

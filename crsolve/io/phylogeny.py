@@ -66,6 +66,8 @@ def first_tree(source: Source, schema: str) -> tuple[Tree, list[list[str]]]:
     except EOFError:
         raise source.error("the file holds no tree, or is cut short") from None
     except DataParseError as error:
+        if (error.line_num or 0) > text.count("\n") + 1:
+            raise source.error("the tree is cut short") from None
         cause = re.split(r"\. |\n", str(error.message))[0][:200]
         place = f" at column {error.col_num}" if error.col_num else ""
         raise source.error(f"the tree is malformed{place}: {cause}", error.line_num) from None

@@ -114,6 +114,10 @@ def _delimiter(sample: list[str], names: Container[str]) -> str:
     # Spaces also occur in titles and names, so they set no standard for how many lines a delimiter must split.
     enough = max([len(sample) / 2, *(0.75 * len(split[d]) for d in fitting if d in "\t,;")])
     fitting = [d for d in fitting if len(split[d]) >= enough] or fitting
+    if fitting and len(split[fitting[0]]) < len(sample):
+        fitting = [d for d in fitting if d in ",;" and _regular(split[d]) == len(sample)] or fitting
+    if fitting[:2] == [",", SPACE] and all(_decimal_commas_alone(row) for row in split[SPACE]):
+        return SPACE
     if fitting[:2] == [",", ";"]:
         commas = [cell for row in split[";"] for cell in row if "," in cell]
         if all(NUMBER.fullmatch(c.replace(".", "")) for c in commas) or _regular(split[";"]) > _regular(split[","]):
@@ -127,6 +131,11 @@ def _split_lines(sample: list[str], delimiter: str) -> list[list[str]]:
     rows = [row for row in rows if len(row) > 1]
     padding = delimiter.isspace() and all(row[0].endswith((",", ";")) or row[1] in (",", ";", "|") for row in rows)
     return [] if padding or (delimiter == SPACE and any("|" in row for row in rows)) else rows
+
+
+def _decimal_commas_alone(row: list[str]) -> bool:
+    """Whether any commas are in numbers after the first two cells, as in 'a b 0,5'."""
+    return len(row) > 2 and all("," not in cell or (j > 1 and NUMBER.fullmatch(cell)) for j, cell in enumerate(row))
 
 
 def _regular(rows: list[list[str]]) -> int:

@@ -15,6 +15,11 @@ def counted(count: int, noun: str) -> str:
     return " ".join([f"{count:,}", *front, last if count == 1 else _PLURALS.get(last, last + "s")])
 
 
+def percent(fraction: float) -> str:
+    """Two decimals, but never 0 for a gap that is still open."""
+    return "<0.01%" if 0 < fraction < 1e-4 else f"{fraction:.2%}"
+
+
 def quoted(text: object, width: int = 70) -> str:
     return repr(shortened(str(text), width))
 

@@ -13,7 +13,7 @@ from crsolve.instance import Instance
 from crsolve.io.lineage import short_names
 from crsolve.io.source import FilePath
 from crsolve.io.tree import tree_of
-from crsolve.io.words import counted, natural
+from crsolve.io.words import counted, natural, percent
 from crsolve.plotting.panel import Panel
 from crsolve.plotting.style import FONT, INK, PLAIN, WIDTH, label, palette, save_figure
 from crsolve.plotting.trees import TreeDrawing
@@ -61,7 +61,7 @@ def plot(instance: Instance, result: Result, path: FilePath | None = None) -> Fi
 def _titles(instance: Instance, result: Result) -> tuple[str, str]:
     colored = counted(int((instance.labels >= 0).sum()), "colored vertex")
     cost = "" if (instance.weights == 1).all() else f" at cost {plain_number(result.cost):.6g}"
-    quality = "optimal" if result.status == "optimal" else f"gap {result.gap:.1%}"
+    quality = "optimal" if result.status == "optimal" else f"gap {percent(result.gap)}"
     return (
         f"Before: {colored}, {counted(instance.num_colors, 'color')}",
         f"After: {len(result.recolored):,} recolored{cost} ({quality})",

@@ -60,7 +60,7 @@ class NetworkDrawing:
             offset = _free_side(spots[v], half, diameter, obstacles, width)
             obstacles = np.vstack((obstacles, spots[v] + offset + np.outer(np.linspace(-1, 1, 7), (half[0], 0))))
             text = panel.axes.annotate(name, self.points[v], tuple(offset), textcoords="offset points", **PLAIN)
-            text.set(fontsize=FONT - 1, color=INK, ha="center", va="center", bbox=_BACKDROP, zorder=1.5)
+            text.set(fontsize=FONT - 1, color=INK, ha="center", va="center", bbox=_BACKDROP)
 
 
 def _free_side(spot: Floats, half: Floats, diameter: float, obstacles: Floats, width: float) -> Floats:

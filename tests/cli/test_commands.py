@@ -12,7 +12,7 @@ from pathlib import Path
 import pytest
 
 import crsolve
-from crsolve.cli.progress import Rows
+from crsolve.cli.progress import Rows, cells
 from tests.files import DATA, TREE, cli, put, scratch  # noqa: F401
 from tests.oracle import optimum, small_instance
 
@@ -129,6 +129,10 @@ def test_plain_progress_is_sparse(capsys):
     lines = capsys.readouterr().err.splitlines()
     assert [line.split()[0] for line in lines] == ["time", "0.0", "1.0", "2.0", "12.0"]
     assert lines[-1].split()[2:] == ["120", "70", "80", "14.29%"]
+
+
+def test_an_open_gap_is_never_shown_as_zero():
+    assert cells(crsolve.Progress(1, 1, 10**6, 10**6 + 1))[-1] == "<0.01%"
 
 
 def test_ctrl_c_prints_and_saves_the_best_coloring(cli):

@@ -171,6 +171,7 @@ def test_sif(name):
         ("a.json", '{"coloring": {}}', "this is a solution"),
         ("a.json", "7", "expected a JSON object"),
         ("a.net", "*Vertices 2\n*Edges\n1 3", "line 3: there is no vertex 3"),
+        ("a.net", '*Vertices 3\n1 "a"\n2 "b', "ends after 2 of its 3 vertices"),
         ("a.sif", "a pp b\nc d", "line 2"),
         ("a.csv", "<!DOCTYPE html>\n<html lang=en>", "web page"),
         ("a.png", "\x89PNG\0\1\2 some bytes", "not a text file"),

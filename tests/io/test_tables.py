@@ -8,7 +8,8 @@ import networkx as nx
 import openpyxl
 import pytest
 
-from crsolve import read
+from crsolve import Instance, read
+from crsolve.io.assembly import component_leaders
 from tests.files import content, edge_names, pairs, put, refusal
 
 EDGES = "source,target,strength\nZoë,007,1.5\n007,a_b,2\na_b,Dé,1\n"
@@ -182,6 +183,17 @@ def test_degrees_and_the_largest_component():
     assert instance.colors == ("2",)
 
 
+def test_components_agree_with_networkx():
+    for seed in range(100):
+        graph = nx.gnp_random_graph(30, 0.05, seed)
+        leaders = component_leaders(Instance.from_arrays(range(30), list(graph.edges), [None] * 30))
+        assert leaders.tolist() == [min(nx.node_connected_component(graph, v)) for v in graph]
+
+
+def test_edges_join_names_that_look_the_same():
+    assert read(put("e.csv", "é x,b\nc,e\u0301\xa0x\nd,\nb,c")).vertices == ("é x", "b", "c", "d")
+
+
 def test_names_match_across_underscores_and_accents(caplog):
     table = put("n.csv", unicodedata.normalize("NFD", "Homo sapiens,x\nZoë,y\n"))
     assert read(put("a.nwk", "(Homo_sapiens,Zoë);"), table).coloring == {
@@ -215,6 +227,7 @@ def test_an_id_column_outranks_row_numbers():
         ("#a,#b\n#b,#c", "#a-#b #b-#c"),
         ("node1,node2\nnode2,node3", "node1-node2 node2-node3"),
         ("n1,n2\nn3,n4", "n1-n2 n3-n4"),
+        ("a b 0,5\nb c 1,5", "a-b b-c"),
         ("score,geneA,geneB\n1,a,b", "a-b"),
         ("who,whom\n1,2\n2,3", "1-2 2-3"),
         ("year,who,whom\n2001,a,b\n2002,b,c", "a-b b-c"),
@@ -231,6 +244,17 @@ def test_the_label_table_tells_a_header_from_an_edge():
     labels = put("n.csv", "a,x\nb,x\nc,y\nd,y")
     assert edge_names(read(put("e.csv", "who,whom\na,b\nc,d"), labels)) == pairs("a-b c-d")
     assert edge_names(read(put("e.csv", "a,b\nc,d"), labels)) == pairs("a-b c-d")
+
+
+def test_a_first_row_that_could_be_a_header_is_pointed_out(caplog):
+    assert read(put("e.csv", "who,whom\na,b")).num_edges == 2
+    assert "the first row ('who', 'whom') read as an edge" in caplog.text
+    assert read("e.csv", endpoints="who,whom").num_edges == 1
+
+
+def test_a_title_of_several_words_is_no_header(caplog):
+    assert labelled("Labels of three people\na x\nb y\nc x").coloring == {"a": "x", "b": "y", "c": "x"}
+    assert "colors from column '2'" in caplog.text
 
 
 def test_endpoints():
