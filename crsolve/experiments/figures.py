@@ -75,6 +75,8 @@ def _draw_gaps(axes: Axes, gaps: Values, looks: Looks) -> None:
             capprops={"color": color},
             medianprops={"color": color, "linewidth": 2},
         )
+    axes.update_datalim([(0, 0)])
+    axes.autoscale_view()
     axes.set_xticks(range(len(gaps)), list(gaps), rotation=30, ha="right", rotation_mode="anchor")
     axes.set(xlim=(-0.6, len(gaps) - 0.4), ylabel="Gap (%)")
     axes.grid(axis="y", color="0.9")

@@ -8,11 +8,8 @@ import hashlib
 
 import igraph
 import numpy as np
-from numpy.typing import NDArray
 
-from crsolve.graph import Floats, Graph, Ints, simple_edges
-
-Longs = NDArray[np.int64]
+from crsolve.graph import Floats, Graph, Ints, Longs, simple_edges
 
 # Disconnected graphs are drawn again until this many vertices and edges have been spent on them.
 _REDRAW_BUDGET = 200_000

@@ -1,8 +1,8 @@
 """The process that starts and watches runs: ``python -m crsolve.experiments.server``.
 
 It loads the solvers and their kernels once. Then, for each pickled task on its standard input, it forks a run, stops
-it at its limits, checks its coloring, and answers with the measured cells of a row. Loading takes seconds and a fork
-milliseconds, yet a run can harm neither the next one nor the batch.
+it at its limits, checks its coloring, and answers with the measured cells of a row. A fork is far quicker than
+loading, yet a run can harm neither the next one nor the batch.
 """
 
 import gc
