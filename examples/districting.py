@@ -8,7 +8,7 @@ from collections.abc import Hashable, Mapping
 import networkx as nx
 from pyscipopt import Model, quicksum
 
-from crsolve.bnc.connectivity import add_connectivity
+from crsolve.plugins import add_connectivity
 
 
 def districts(graph: nx.Graph, population: Mapping[Hashable, int], count: int) -> list[list[Hashable]] | None:

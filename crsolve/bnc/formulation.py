@@ -41,12 +41,18 @@ class Formulation:
     removable: bool = False
 
     @cached_property
-    def binary(self) -> Bools:
+    def assigns(self) -> Bools:
+        """Whether each column gives a color to a vertex."""
         return self.vertex >= 0
+
+    @property
+    def binary(self) -> Bools:
+        """Whether each column is binary. A subclass may add to those that assign."""
+        return self.assigns
 
     def profit(self, weight: Floats) -> Floats:
         """The objective's coefficients, given a weight per vertex."""
-        return np.where(self.binary & (self.problem.color[self.vertex] == self.color), weight[self.vertex], 0.0)
+        return np.where(self.assigns & (self.problem.color[self.vertex] == self.color), weight[self.vertex], 0.0)
 
     def all_rows(self) -> Iterator[Row]:
         order = np.argsort(self.vertex, kind="stable")
@@ -61,14 +67,14 @@ class Formulation:
 
     def share(self, x: Floats) -> Floats:
         """How much of color c vertex v has at a point, as a matrix [c, v]."""
-        n, k, used = self.problem.n, self.problem.k, np.flatnonzero(self.binary & (x > 0))
+        n, k, used = self.problem.n, self.problem.k, np.flatnonzero(self.assigns & (x > 0))
         cells = self.color[used].astype(np.int64) * n + self.vertex[used]
         return np.bincount(cells, x[used], k * n).astype(np.float64, copy=False).reshape(k, n)
 
     def labels(self, x: Floats) -> Ints:
         """The coloring that an integral point stands for."""
         labels = np.full(self.problem.n, UNCOLORED, dtype=np.int32)
-        chosen = self.binary & (x > 0.5)
+        chosen = self.assigns & (x > 0.5)
         labels[self.vertex[chosen]] = self.color[chosen]
         return labels
 

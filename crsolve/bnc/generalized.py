@@ -35,7 +35,7 @@ def generalized_cuts(problem: Problem, share: Floats, tolerance: float) -> Itera
 
 def _coefficients(graph: Graph, value: Floats) -> Floats:
     n, order = graph.n, np.argsort(-value, kind="stable")
-    rank, tails = np.argsort(order), graph.tails()
+    rank, tails = np.argsort(order).astype(np.int32), graph.tails()
     downhill = rank[tails] < rank[graph.head]
     tails, heads = tails[downhill], graph.head[downhill]
     support = order[: np.count_nonzero(value > _ZERO)]

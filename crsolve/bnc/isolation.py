@@ -11,15 +11,21 @@ import subprocess
 import sys
 import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import replace
+from functools import partial
 from queue import Empty, SimpleQueue
-from typing import IO, Any
+from typing import IO, Any, TypeVar
 
 from crsolve.choice import memory_needed
+from crsolve.graph import Ints
+from crsolve.options import Options
+from crsolve.problem import Problem
 from crsolve.run import Run
 
 Search = Callable[[Run], None]
+Send = Callable[[Any], None]
+Value = TypeVar("Value")
 
 # Below this many bytes, a model is built in a moment and no LP takes long.
 _LARGE_MODEL = 35e6
@@ -28,32 +34,61 @@ _POLL_SECONDS = 0.05
 _GRACE_SECONDS = 0.3
 
 
+def is_large(problem: Problem, method: str) -> bool:
+    return memory_needed(problem, method) > _LARGE_MODEL
+
+
 def isolated_if_large(run: Run, search: Search) -> None:
     """Call ``search(run)``, in a child process if the model of the run's method is large."""
-    if memory_needed(run.problem, run.method) > _LARGE_MODEL:
+    if is_large(run.problem, run.method):
         isolated(run, search)
     elif not run.done:
         search(run)
 
 
 def isolated(run: Run, search: Search) -> None:
-    """Improve the run as ``search(run)`` would, which must be a function at the top level of a module."""
+    """Improve the run as ``search(run)`` would. It is pickled, so it has to be at the top level of a module."""
     if run.poll():
         return
-    options = replace(run.options, seed=int(run.random.integers(2**30)))
-    task = search, run.problem, options, run.labels, run.bound, time.time() + run.remaining
+    options, nodes_before = replace(run.options, seed=int(run.random.integers(2**30))), run.nodes
+    task = partial(_search, search, run.problem, options, run.labels, run.bound, time.time() + run.remaining)
+    with _child(task) as messages:
+        for message in messages:
+            if message is not None:
+                labels, bound, nodes = message
+                run.nodes = nodes_before + nodes
+                if labels is not None:
+                    run.offer(labels)
+                run.tighten(bound)
+            if run.poll() and not _in_grace(run):
+                return
+
+
+def called_in_child(function: Callable[[], Value]) -> Value:
+    """The value of a function. What it prints is dropped, and Ctrl-C raises KeyboardInterrupt at once."""
+    with _child(partial(_call, function)) as messages:
+        return next(message for message in messages if message is not None)
+
+
+def _in_grace(run: Run) -> bool:
+    settled = run.proved or run.within_gap or run.clock.interrupted
+    return not settled and run.clock.elapsed() < run.deadline + _GRACE_SECONDS
+
+
+@contextlib.contextmanager
+def _child(task: Callable[[Send], None]) -> Iterator[Iterator[Any]]:
+    """Start a task, and kill it on exit. Yields what it sends, with None in between whenever it keeps quiet."""
     command = [sys.executable, "-P", "-c", f"from {__name__} import serve; serve()"]
     environment = {**os.environ, "PYTHONPATH": os.pathsep.join(map(os.path.abspath, sys.path))}
-    messages: SimpleQueue[Any] = SimpleQueue()
+    inbox: SimpleQueue[Any] = SimpleQueue()
     # In a session of its own, the child does not get the terminal's Ctrl-C.
     child = subprocess.Popen(
         command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, env=environment, start_new_session=True
     )
-    courier = threading.Thread(target=_exchange, args=(child.stdin, child.stdout, task, messages), daemon=True)
+    courier = threading.Thread(target=_exchange, args=(child.stdin, child.stdout, task, inbox), daemon=True)
+    courier.start()
     try:
-        courier.start()
-        if _follow(run, messages) and (status := child.wait()):
-            raise RuntimeError(f"the solver's process ended with status {status}; it may have run out of memory")
+        yield _messages(child, inbox)
     finally:
         child.kill()
         courier.join()
@@ -61,40 +96,32 @@ def isolated(run: Run, search: Search) -> None:
             child.communicate()
 
 
-def _exchange(sink: IO[bytes], source: IO[bytes], task: Any, messages: SimpleQueue[Any]) -> None:
+def _exchange(sink: IO[bytes], source: IO[bytes], task: Any, inbox: SimpleQueue[Any]) -> None:
     """Send the task, then queue what comes back, and None at its end."""
     try:
         with contextlib.suppress(OSError, EOFError, pickle.UnpicklingError):
             _send(sink, task)
             while True:
-                messages.put(pickle.load(source))
-    finally:
-        messages.put(None)
+                inbox.put(pickle.load(source))
+    except Exception as error:
+        inbox.put(error)
+    inbox.put(None)
 
 
-def _follow(run: Run, messages: SimpleQueue[Any]) -> bool:
-    """Pass the child's findings to the run. Returns whether the child ended before the run did."""
-    nodes_before = run.nodes
-    while not run.poll() or _in_grace(run):
+def _messages(child: subprocess.Popen[bytes], inbox: SimpleQueue[Any]) -> Iterator[Any]:
+    while True:
         try:
-            message = messages.get(timeout=_POLL_SECONDS)
+            message = inbox.get(timeout=_POLL_SECONDS)
         except Empty:
+            yield None
             continue
-        if message is None:
-            return True
-        if isinstance(message, BaseException):
+        if isinstance(message, Exception):
             raise message
-        labels, bound, nodes = message
-        run.nodes = nodes_before + nodes
-        if labels is not None:
-            run.offer(labels)
-        run.tighten(bound)
-    return False
-
-
-def _in_grace(run: Run) -> bool:
-    settled = run.proved or run.within_gap or run.clock.interrupted
-    return not settled and run.clock.elapsed() < run.deadline + _GRACE_SECONDS
+        if message is None:
+            break
+        yield message
+    if status := child.wait():
+        raise RuntimeError(f"the solver's process ended with status {status}; it may have run out of memory")
 
 
 def _send(sink: IO[bytes], message: Any) -> None:
@@ -103,21 +130,16 @@ def _send(sink: IO[bytes], message: Any) -> None:
 
 
 def serve() -> None:
-    """The child's program."""
-    sink = os.fdopen(os.dup(1), "wb")
+    """The child's program. Its standard output goes nowhere, and its standard input ends when the parent does."""
+    send = partial(_send, os.fdopen(os.dup(1), "wb"))
     os.dup2(os.open(os.devnull, os.O_WRONLY), 1)
     try:
-        search, problem, options, labels, bound, deadline = pickle.load(sys.stdin.buffer)
+        task = pickle.load(sys.stdin.buffer)
         threading.Thread(target=_end_with_parent, daemon=True).start()
-        run = Run(problem, options)
-        run.offer(labels)
-        run.tighten(bound)
-        run.deadline = run.clock.elapsed() + deadline - time.time()
-        run.listener = _Reporter(run, sink)
-        search(run)
-        run.poll()
+        task(send)
     except Exception as error:
-        _send(sink, error)
+        with contextlib.suppress(BrokenPipeError):
+            send(error)
     os._exit(0)
 
 
@@ -126,15 +148,25 @@ def _end_with_parent() -> None:
     os._exit(0)
 
 
-class _Reporter:
-    """The listener of the child's run."""
+def _call(function: Callable[[], Any], send: Send) -> None:
+    send(function())
 
-    def __init__(self, run: Run, sink: IO[bytes]) -> None:
-        self.sink = sink
-        self.sent = run.value, run.bound, run.nodes
 
-    def __call__(self, run: Run) -> None:
-        state = run.value, run.bound, run.nodes
-        if state != self.sent:
-            _send(self.sink, (run.labels if run.value > self.sent[0] else None, run.bound, run.nodes))
-            self.sent = state
+def _search(
+    search: Search, problem: Problem, options: Options, labels: Ints, bound: float, deadline: float, send: Send
+) -> None:
+    run = Run(problem, options)
+    run.offer(labels)
+    run.tighten(bound)
+    run.deadline = run.clock.elapsed() + deadline - time.time()
+    sent = run.value, run.bound, run.nodes
+
+    def report(_: Run) -> None:
+        nonlocal sent
+        if (run.value, run.bound, run.nodes) != sent:
+            send((run.labels if run.value > sent[0] else None, run.bound, run.nodes))
+            sent = run.value, run.bound, run.nodes
+
+    run.listener = report
+    search(run)
+    run.poll()

@@ -33,8 +33,8 @@ def best_connected_set(
 ) -> tuple[Ints | None, float]:
     """The most profitable non-empty connected set within ``allowed`` that holds all ``forced`` vertices and an anchor.
 
-    Returns its sorted vertices, or None if no such set has a profit above ``cutoff``; and an upper bound on that profit,
-    which is at least ``cutoff``. If ``stop()`` ends the search, the set is the best so far and the bound still holds.
+    Returns its sorted vertices, or None if no such set has a profit above ``cutoff``; and an upper bound on the best
+    profit, at least ``cutoff``. If ``stop()`` ends the search, the set is the best so far and the bound still holds.
     """
     if anchors is None or (anchors & forced).any():
         anchors = forced if forced.any() else _some_best(profit, allowed)
@@ -44,7 +44,7 @@ def best_connected_set(
     trivial = float(profit[forced | (allowed & (profit > 0))].sum())
     if trivial <= cutoff or stop():
         return None, max(trivial, cutoff)
-    vertices = np.flatnonzero(allowed)
+    vertices = np.flatnonzero(allowed).astype(np.int32)
     terminals = np.flatnonzero(allowed & (forced | anchors | (profit > 0))).astype(np.int32)
     column = np.where(allowed, np.cumsum(allowed) - 1, -1).astype(np.int32)
     with new_model() as model:
@@ -81,7 +81,7 @@ def _maximize(
     if not model.getNSols():
         return None, bound
     best = model.getBestSol()
-    return np.array([best[variable] > 0.5 for variable in variables]), bound
+    return np.array([model.getSolVal(best, variable) > 0.5 for variable in variables]), bound
 
 
 def _piece(graph: Graph, chosen: Ints, terminals: Ints) -> Ints:

@@ -14,7 +14,6 @@ added up into one column per u, and so are their rows. The integral points are t
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import NamedTuple
 
 import numpy as np
 
@@ -25,7 +24,7 @@ from crsolve.bnc.rows import Row, at_most
 from crsolve.bnc.search import VERTEX_CUT_SETTINGS, branch_and_cut
 from crsolve.bnc.separators import ABSENT, from_both_ends
 from crsolve.bnc.strengthening import with_cuts
-from crsolve.graph import Floats, Graph, Ints, simple_edges
+from crsolve.graph import Floats, Graph, Ints, Longs, simple_edges
 from crsolve.heuristics.primal import Primal
 from crsolve.options import Options
 from crsolve.problem import Problem
@@ -64,7 +63,8 @@ class Representatives(Formulation):
     representative: Ints
 
 
-class _Block(NamedTuple):
+@dataclass(frozen=True, eq=False)
+class _Block:
     """The separator of a block: every target must be able to draw its value from the representatives before it.
 
     Attributes
@@ -101,7 +101,7 @@ class _Block(NamedTuple):
                     yield at_most(plus, self.column[separator].tolist(), 0)
 
 
-def formulate(problem: Problem, rank: Ints, unshared: int, connect_all: bool) -> Representatives:
+def formulate(problem: Problem, rank: Longs, unshared: int, connect_all: bool) -> Representatives:
     """The model in which each color's first ``unshared`` vertices, by ``rank``, have a block to themselves.
 
     ``connect_all`` also separates the rows of the vertices that did not have the block's color.

@@ -1,6 +1,8 @@
 """The method ``flow``: the compact model, given whole to a MIP solver."""
 
-from crsolve.bnc.isolation import isolated, isolated_if_large
+from functools import partial
+
+from crsolve.bnc.isolation import called_in_child, is_large, isolated, isolated_if_large
 from crsolve.bnc.relaxation import Relaxation, solve_relaxation
 from crsolve.bnc.search import branch_and_cut
 from crsolve.flow import mip_backend
@@ -10,25 +12,37 @@ from crsolve.options import Options
 from crsolve.problem import Problem
 from crsolve.run import Run
 
-_SETTINGS: dict = eval(__import__("os").environ.get("S", "{}"))
+_SETTINGS: dict = {}
 
 
 def solve(run: Run) -> None:
+    with run.clock.paused():
+        require_backend(run.options.backend)
+    Primal(run).start()
     if run.options.backend == "scip":
-        Primal(run).start()
         isolated_if_large(run, _search)
     else:
-        with run.clock.paused():
-            mip_backend.new_mip_model(run.options.backend)
-        Primal(run).start()
         isolated(run, mip_backend.search)
 
 
 def relax(problem: Problem, options: Options) -> Relaxation[FlowPoint]:
-    model = formulate(problem, options.expanding)
-    value, x = solve_relaxation(model) if options.backend == "scip" else mip_backend.relax(model, options.backend)
-    return Relaxation(value, model.point(x))
+    require_backend(options.backend)
+    if options.backend == "scip" and not is_large(problem, "flow"):
+        return _relax(problem, options)
+    return called_in_child(partial(_relax, problem, options))
+
+
+def require_backend(backend: str) -> None:
+    """Raise `InputError` if the back end is not installed."""
+    if backend != "scip":
+        mip_backend.new_mip_model(backend)
 
 
 def _search(run: Run) -> None:
     branch_and_cut(run, formulate(run.problem, run.options.expanding), Primal(run), _SETTINGS)
+
+
+def _relax(problem: Problem, options: Options) -> Relaxation[FlowPoint]:
+    model = formulate(problem, options.expanding)
+    value, x = solve_relaxation(model) if options.backend == "scip" else mip_backend.relax(model, options.backend)
+    return Relaxation(value, model.point(x))

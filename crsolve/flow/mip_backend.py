@@ -33,6 +33,7 @@ def search(run: Run) -> None:
 
 
 def relax(formulation: FlowModel, backend: str) -> Relaxation[Floats]:
+    """The LP optimum. CBC prints while it solves an LP, so this too belongs in a child process."""
     return _Program(formulation, backend).relax()
 
 
@@ -58,10 +59,10 @@ class _Program:
         self.model = model = new_mip_model(backend)
         from mip import LinExpr
 
-        self.profit = formulation.profit(formulation.problem.weight)
+        profits = formulation.profit(formulation.problem.weight)
         self.variables = [
             model.add_var(obj=-profit, var_type="B" if binary else "C")
-            for profit, binary in zip(self.profit.tolist(), formulation.binary.tolist(), strict=True)
+            for profit, binary in zip(profits.tolist(), formulation.binary.tolist(), strict=True)
         ]
         for row in formulation.all_rows():
             variables, sense = [self.variables[j] for j in row.columns], "=" if row.lower == row.upper else "<"

@@ -1,11 +1,12 @@
 """The flow formulation F (Lin, Moura and Leus, section 2.1).
 
 Each edge becomes two arcs, and a source s has an arc to each vertex. Per color, the binary y choose an arborescence
-from s, and the flow f brings one unit to each of its vertices. With h_v = y(δ⁻(v)):
+from s, and the flow f brings one unit to each of its vertices.
 
-    y(δ⁺(s)) ≤ 1,    f_a ≤ n y_a,    f(δ⁻(v)) − f(δ⁺(v)) = h_v,    y_a ≤ h_v for a in δ⁺(v).
+    h_v = y(δ⁻(v)),    y(δ⁺(s)) ≤ 1,    f_a ≤ n y_a,    f(δ⁻(v)) − f(δ⁺(v)) = h_v,    y_a ≤ h_v for a in δ⁺(v).
 
 The last rows are the paper's valid inequalities. In the expanding model, s has arcs only to the color's own vertices.
+The paper substitutes h. Keeping it leaves the LP bound as it is, makes the rows sparse, and gives better branching.
 """
 
 from collections.abc import Iterator
@@ -16,7 +17,7 @@ import numpy as np
 
 from crsolve.bnc.formulation import Formulation, domains
 from crsolve.bnc.rows import Row, at_most
-from crsolve.graph import Floats, Ints
+from crsolve.graph import Bools, Floats, Ints
 from crsolve.problem import Problem
 
 SOURCE = -1
@@ -31,28 +32,33 @@ class FlowPoint(NamedTuple):
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class FlowModel(Formulation):
-    """Column j is y on the arc from ``tail[j]`` to ``vertex[j]``, and column ``len(tail) + j`` is f on that arc."""
+    """The columns are y on each arc of ``arcs``, then f on each, then h. An arc is a row (color, tail, head)."""
 
-    tail: Ints
+    arcs: Ints
+
+    @property
+    def binary(self) -> Bools:
+        return self.assigns | (np.arange(len(self.vertex)) < len(self.arcs))
 
     def names(self) -> list[str]:
-        """y_u_v_c and f_u_v_c, by the positions of the vertices and the color."""
-        arcs = zip(self.tail.tolist(), self.vertex.tolist(), self.color.tolist(), strict=False)
-        keys = [f"{'s' if u == SOURCE else u}_{v}_{c}" for u, v, c in arcs]
-        return [f"{letter}_{key}" for letter in "yf" for key in keys]
+        """y_u_v_c, f_u_v_c and h_v_c, by the positions of the vertices and the color."""
+        keys = [f"{'s' if u == SOURCE else u}_{v}_{c}" for c, u, v in self.arcs.tolist()]
+        cells = zip(self.vertex[self.assigns].tolist(), self.color[self.assigns].tolist(), strict=True)
+        return [f"{letter}_{key}" for letter in "yf" for key in keys] + [f"h_{v}_{c}" for v, c in cells]
 
     def point(self, x: Floats) -> FlowPoint:
-        values = np.zeros((2, self.problem.k, len(self.problem.graph.head) + self.problem.n))
-        values[:, *self._cells()] = x.reshape(2, -1)
+        (color, tail, head), problem = self.arcs.T, self.problem
+        values = np.zeros((2, problem.k, len(problem.graph.head) + problem.n))
+        values[:, color, arc_numbers(problem, tail, head)] = x[~self.assigns].reshape(2, -1)
         return FlowPoint(*values)
 
     def columns(self, point: FlowPoint) -> Floats:
         """The inverse of `point`."""
-        return np.concatenate([values[self._cells()] for values in point])
-
-    def _cells(self) -> tuple[Ints, Ints]:
-        count = len(self.tail)
-        return self.color[:count], arc_numbers(self.problem, self.tail, self.vertex[:count])
+        (color, tail, head), problem = self.arcs.T, self.problem
+        y, f = (values[color, arc_numbers(problem, tail, head)] for values in point)
+        h = np.zeros((problem.k, problem.n))
+        np.add.at(h, (color, head), y)
+        return np.concatenate((y, f, h[self.color[self.assigns], self.vertex[self.assigns]]))
 
 
 def arc_numbers(problem: Problem, tails: Ints, heads: Ints) -> Ints:
@@ -63,38 +69,42 @@ def arc_numbers(problem: Problem, tails: Ints, heads: Ints) -> Ints:
 
 
 def formulate(problem: Problem, expanding: bool) -> FlowModel:
-    tails, heads, sizes = [], [], []
-    for vertices, graph, own in domains(problem):
+    by_color = []
+    for c, (vertices, graph, own) in enumerate(domains(problem)):
         roots = vertices[own] if expanding else vertices
-        tails.append(np.concatenate((vertices[graph.tails()], np.full(len(roots), SOURCE))).astype(np.int32))
-        heads.append(np.concatenate((vertices[graph.head], roots)))
-        sizes.append(len(vertices))
-    counts = [len(arcs) for arcs in tails]
-    total, nothing = sum(counts), np.empty(0, np.int32)
+        tails = np.concatenate((vertices[graph.tails()], np.full(len(roots), SOURCE)))
+        by_color.append(np.column_stack((np.full(len(tails), c), tails, np.concatenate((vertices[graph.head], roots)))))
+    arcs = np.concatenate([np.empty((0, 3)), *by_color]).astype(np.int32)
 
     def rows() -> Iterator[Row]:
-        first = 0
-        for tail, head, size in zip(tails, heads, sizes, strict=True):
-            yield from _color_rows(tail.tolist(), head.tolist(), size, first, total)
-            first += len(tail)
+        first_y, first_h = 0, 2 * len(arcs)
+        for c, own_arcs in enumerate(by_color):
+            h = {v: j for j, v in enumerate(problem.domain(c).tolist(), first_h)}
+            yield from _color_rows(own_arcs[:, 1:].tolist(), h, first_y, len(arcs))
+            first_y, first_h = first_y + len(own_arcs), first_h + len(h)
 
-    vertex = np.concatenate([*heads, np.full(total, -1, dtype=np.int32)])
-    color = np.tile(np.repeat(np.arange(problem.k, dtype=np.int32), counts), 2)
-    return FlowModel(problem, vertex, color, rows, tail=np.concatenate([nothing, *tails]))
+    cells = [np.full(2 * len(arcs), -1), *map(problem.domain, range(problem.k))]
+    vertex = np.concatenate(cells).astype(np.int32)
+    color = np.repeat(np.arange(-1, problem.k, dtype=np.int32), [len(part) for part in cells])
+    # Once h and the roots are whole, the LP tests connectivity exactly. The other y only say how.
+    priority = (vertex >= 0) * (1 + (problem.color[vertex] == color)).astype(np.int32) * 2
+    priority[: len(arcs)] = arcs[:, 1] == SOURCE
+    return FlowModel(problem, vertex, color, rows, priority=priority, arcs=arcs)
 
 
-def _color_rows(tail: list[int], head: list[int], n: int, first: int, to_flow: int) -> Iterator[Row]:
-    """The rows of a color with n vertices to choose from, whose y start at column ``first``."""
-    entering: dict[int, list[int]] = {}
-    leaving: dict[int, list[int]] = {}
-    for a, (u, v) in enumerate(zip(tail, head, strict=True), first):
-        leaving.setdefault(u, []).append(a)
-        entering.setdefault(v, []).append(a)
-        yield at_most([a + to_flow], [a], 0, n)
-    if SOURCE in leaving:
+def _color_rows(arcs: list[list[int]], h: dict[int, int], first_y: int, y_to_f: int) -> Iterator[Row]:
+    """The rows of one color, given its arcs (tail, head) and the column h of each vertex that it may use."""
+    entering: dict[int, list[int]] = {v: [] for v in h}
+    leaving: dict[int, list[int]] = {v: [] for v in (SOURCE, *h)}
+    for y, (tail, head) in enumerate(arcs, first_y):
+        leaving[tail].append(y)
+        entering[head].append(y)
+        yield at_most([y + y_to_f], [y], 0, len(h))
+        if tail != SOURCE:
+            yield at_most([y], [h[tail]], 0)
+    if leaving[SOURCE]:
         yield at_most(leaving[SOURCE], [], 1)
-    for v, inward in entering.items():
-        outward = leaving.get(v, [])
-        yield at_most([a + to_flow for a in inward], [a + to_flow for a in outward] + inward, 0)._replace(lower=0)
-        for a in outward:
-            yield at_most([a], inward, 0)
+    for v, column in h.items():
+        inflow, outflow = ([y + y_to_f for y in side[v]] for side in (entering, leaving))
+        yield at_most(entering[v], [column], 0)._replace(lower=0)
+        yield at_most(inflow, [*outflow, column], 0)._replace(lower=0)
