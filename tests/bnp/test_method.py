@@ -1,0 +1,131 @@
+import functools
+import random
+
+import networkx as nx
+import numpy as np
+import pytest
+from pyscipopt import Model, quicksum
+
+import crsolve
+from crsolve.bnp import generation, method
+from crsolve.bnp.pricing import Pricing
+from crsolve.options import Options
+from crsolve.problem import Problem
+from crsolve.run import Run
+from tests.oracle import WEIGHT_KINDS, connected_sets, members, optimum, small_instance
+
+VARIANTS = [{"heuristics": False}, {"expanding": False}, {"pricing": "mip"}, {"master_mip": True, "heuristics": False}]
+
+
+@functools.cache
+def knotty(seed, n=14):
+    """A cubic graph with many small color classes, on which the LP is often fractional."""
+    rng = random.Random(seed)
+    edges = list(nx.random_regular_graph(3, n, seed).edges)
+    weights = [WEIGHT_KINDS[seed % len(WEIGHT_KINDS)](rng) for _ in range(n)]
+    return crsolve.Instance.from_arrays(range(n), edges, [v % (n // 3) for v in range(n)], weights)
+
+
+def solve(instance, **options):
+    return crsolve.solve(instance, "subgraph", reductions=False, **options)
+
+
+def assert_optimal(result, value):
+    assert (result.status, result.kept, result.bound) == ("optimal", pytest.approx(value, rel=1e-12), result.kept)
+
+
+@pytest.mark.parametrize("heuristics", [True, False])
+@pytest.mark.parametrize("seed", range(200))
+def test_agrees_with_enumeration(seed, heuristics):
+    assert_optimal(solve(small_instance(seed), heuristics=heuristics), optimum(small_instance(seed)))
+
+
+@pytest.mark.parametrize("options", VARIANTS, ids=str)
+def test_variants_agree_with_enumeration(options, engine):
+    for instance in (*map(small_instance, range(12)), *(knotty(seed, 12) for seed in range(6))):
+        assert_optimal(solve(instance, **options), optimum(instance))
+
+
+def test_branching_agrees_with_another_formulation(engine):
+    nodes = 0
+    for seed in range(18):
+        result = solve(knotty(seed, 30), heuristics=False)
+        assert_optimal(result, _by_vertex_cuts(seed))
+        nodes += result.nodes - 1
+    assert nodes > 30
+
+
+@functools.cache
+def _by_vertex_cuts(seed):
+    return crsolve.solve(knotty(seed, 30), "representatives").kept
+
+
+def test_a_tableau_that_stalls_is_given_up(monkeypatch):
+    monkeypatch.setattr(generation, "_IDLE_ROUNDS", 0)
+    for seed in range(6):
+        assert_optimal(solve(knotty(seed, 30), heuristics=False), _by_vertex_cuts(seed))
+
+
+@pytest.mark.parametrize("seed", [0, 1, 3])
+def test_a_stop_at_any_moment_leaves_a_valid_bound(seed, engine):
+    problem = Problem.from_instance(knotty(seed, 30))
+    best = _by_vertex_cuts(seed) / float(problem.unit)
+    for allowed in (1, 2, 3, 5, 8, 13, 21, 34, 55, 89, 144, 233):
+        polls = iter(range(allowed))
+
+        def listen(run, polls=polls):
+            run.clock.interrupted |= next(polls, None) is None
+
+        run = Run(problem, Options("subgraph", heuristics=False), listener=listen)
+        method.solve(run)
+        assert run.value - 1e-3 <= best <= run.bound + 1e-3
+        assert run.proved or run.clock.interrupted
+
+
+@pytest.mark.parametrize("options", [{}, {"expanding": False}, {"pricing": "mip"}], ids=str)
+def test_the_lp_bound_is_that_of_all_columns(options, engine):
+    for instance in (*map(small_instance, range(8)), *(knotty(seed, 10) for seed in range(6))):
+        assert crsolve.relax(instance, "S", **options) == pytest.approx(_full_lp(instance), rel=1e-7)
+
+
+@functools.cache
+def _full_lp(instance):
+    model = Model()
+    model.hideOutput()
+    rows = [[] for _ in range(instance.num_vertices + instance.num_colors)]
+    for chosen in map(members, connected_sets(instance.num_vertices, instance.edges.tolist())):
+        for c in set(instance.labels[chosen].tolist()) - {-1}:
+            column = model.addVar(obj=np.sum(instance.weights[chosen] * (instance.labels[chosen] == c)))
+            for row in (*chosen, instance.num_vertices + c):
+                rows[row].append(column)
+    for row in rows:
+        model.addCons(quicksum(row) <= 1)
+    model.setMaximize()
+    model.optimize()
+    return model.getObjVal()
+
+
+def test_the_lp_converges_when_the_tableau_makes_thousands_of_pivots():
+    graph = nx.gnp_random_graph(80, 0.2, seed=6)
+    instance = crsolve.Instance(graph.edges, nx.greedy_color(graph))
+    relaxation = method.relax(Problem.from_instance(instance), Options("subgraph"))
+    load = np.zeros(80)
+    for _, vertices, value in relaxation.columns:
+        load[vertices] += value
+    assert load.max() < 1 + 1e-6
+    assert relaxation.value == pytest.approx(method.relax(Problem.from_instance(instance), Options("S", seed=1)).value)
+
+
+@pytest.mark.parametrize(("owner", "name"), [(Pricing, "exact"), (method.Explorer, "split"), (method.Master, "focus")])
+def test_an_exception_in_a_callback_reaches_the_caller_as_itself(owner, name, monkeypatch, capfd):
+    error = ZeroDivisionError("on purpose")
+
+    def fail(*_):
+        raise error
+
+    monkeypatch.setattr(owner, name, fail)
+    with pytest.raises(ZeroDivisionError) as caught:
+        for seed in range(18):
+            solve(knotty(seed, 30), heuristics=False)
+    assert caught.value is error
+    assert capfd.readouterr() == ("", "")
