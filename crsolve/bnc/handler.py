@@ -31,12 +31,10 @@ class Handler(Conshdlr):
     def __init__(self, variables: Sequence[Variable]) -> None:
         self.variables = list(variables)
 
-    def attach(self, model: Model, name: str, priority: int, separates: bool) -> None:
+    def attach(self, model: Model, name: str, priority: int) -> None:
         """Join the model. ``priority`` is negative, so that SCIP's integrality handler comes first."""
         name = f"{name}_{next(_serial)}"
-        model.includeConshdlr(
-            self, name, name, enfopriority=priority, chckpriority=priority, sepafreq=1 if separates else -1
-        )
+        model.includeConshdlr(self, name, name, enfopriority=priority, chckpriority=priority, sepafreq=1)
         model.addPyCons(model.createCons(self, name, initial=False, propagate=False))
 
     def constrans(self, sourceconstraint: Any) -> dict[str, Any]:
@@ -64,7 +62,7 @@ class CutHandler(Handler):
         self.separator = separator
 
     def include(self, model: Model, name: str) -> None:
-        self.attach(model, name, priority=-1_000_000, separates=True)
+        self.attach(model, name, priority=-1_000_000)
 
     @guarded(SCIP_RESULT.DIDNOTRUN)
     def conssepalp(self, constraints: Any, nusefulconss: int) -> dict[str, Any]:

@@ -101,7 +101,7 @@ class _Stopper(Eventhdlr):
         self.stop = stop
 
     def eventinit(self) -> None:
-        self.model.catchEvent(SCIP_EVENTTYPE.NODESOLVED | SCIP_EVENTTYPE.LPEVENT, self)
+        self.model.catchEvent(SCIP_EVENTTYPE.NODESOLVED | SCIP_EVENTTYPE.LPEVENT | SCIP_EVENTTYPE.ROWADDEDLP, self)
 
     @guarded()
     def eventexec(self, event: Any) -> None:

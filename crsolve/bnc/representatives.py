@@ -21,7 +21,7 @@ from crsolve.bnc.formulation import Formulation, domains
 from crsolve.bnc.isolation import isolated_if_large
 from crsolve.bnc.relaxation import Relaxation, solve_relaxation
 from crsolve.bnc.rows import Row, at_most
-from crsolve.bnc.search import VERTEX_CUT_SETTINGS, branch_and_cut
+from crsolve.bnc.search import TUNED_SETTINGS, branch_and_cut
 from crsolve.bnc.separators import ABSENT, from_both_ends
 from crsolve.bnc.strengthening import with_cuts
 from crsolve.graph import Floats, Graph, Ints, Longs, simple_edges
@@ -53,7 +53,7 @@ def _search(run: Run) -> None:
     # The vertices that are likely to keep their color come first.
     order = np.lexsort((-np.diff(problem.graph.start), -problem.weight, run.labels != problem.color))
     model = formulate(problem, np.argsort(order), _UNSHARED if options.reductions else problem.n, connect_all=False)
-    branch_and_cut(run, with_cuts(model, options.cuts), Primal(run), VERTEX_CUT_SETTINGS)
+    branch_and_cut(run, with_cuts(model, options.cuts), Primal(run), TUNED_SETTINGS)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

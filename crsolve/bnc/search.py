@@ -25,8 +25,8 @@ _LARGE_TOTAL = 1e6
 # The simplex iterations between two annealing runs, per vertex.
 _ITERATIONS_PER_VERTEX = 20
 
-# For the models whose rows are vertex cuts: sparse, with coefficients ±1, and in highly degenerate LPs.
-VERTEX_CUT_SETTINGS = {
+# For R, C and F: sparse rows with coefficients ±1, and LPs so degenerate that long strong branching does not pay.
+TUNED_SETTINGS = {
     "cutselection/hybrid/minortho": 0.0,
     "cutselection/hybrid/minorthoroot": 0.0,
     "separating/poolfreq": 1,
@@ -55,7 +55,7 @@ def branch_and_cut(
         if formulation.separators:
             CutHandler(variables, formulation.separate).include(model, "connectivity")
         incumbent = _Incumbent(variables, run, formulation)
-        incumbent.attach(model, "incumbent", priority=-9_000_000, separates=False)
+        incumbent.attach(model, "incumbent", priority=-9_000_000)
         incumbent.limit_objective()
         if primal is not None and run.options.heuristics:
             timing = SCIP_HEURTIMING.DURINGLPLOOP | SCIP_HEURTIMING.AFTERLPNODE
@@ -108,6 +108,14 @@ class _Incumbent(Handler):
     def _offer(self, x: Floats) -> None:
         self.run.offer(self.formulation.labels(x))
         self.limit_objective()
+
+    @guarded(SCIP_RESULT.DIDNOTRUN)
+    def conssepalp(self, constraints: Any, nusefulconss: int) -> dict[str, Any]:
+        """Report after each round of cuts: SCIP has no event until the last one."""
+        self.run.tighten(-min(self.model.getDualbound(), self.model.getPrimalbound()))
+        if self.run.poll():
+            self.model.interruptSolve()
+        return {"result": SCIP_RESULT.DIDNOTRUN}
 
     @guarded(SCIP_RESULT.INFEASIBLE)
     def consenfolp(self, constraints: Any, nusefulconss: int, solinfeasible: bool) -> dict[str, Any]:

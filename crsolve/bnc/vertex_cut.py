@@ -16,7 +16,7 @@ from crsolve.bnc.formulation import Formulation, domains
 from crsolve.bnc.isolation import isolated_if_large
 from crsolve.bnc.relaxation import Relaxation, solve_relaxation
 from crsolve.bnc.rows import Row, at_most
-from crsolve.bnc.search import VERTEX_CUT_SETTINGS, branch_and_cut
+from crsolve.bnc.search import TUNED_SETTINGS, branch_and_cut
 from crsolve.bnc.strengthening import with_cuts
 from crsolve.graph import Floats
 from crsolve.heuristics.primal import Primal
@@ -38,7 +38,7 @@ def relax(problem: Problem, options: Options) -> Relaxation[Floats]:
 
 
 def _search(run: Run) -> None:
-    branch_and_cut(run, formulate(run.problem, run.options, connect_all=False), Primal(run), VERTEX_CUT_SETTINGS)
+    branch_and_cut(run, formulate(run.problem, run.options, connect_all=False), Primal(run), TUNED_SETTINGS)
 
 
 def formulate(problem: Problem, options: Options, connect_all: bool) -> Formulation:

@@ -4,7 +4,7 @@ from functools import partial
 
 from crsolve.bnc.isolation import called_in_child, is_large, isolated, isolated_if_large
 from crsolve.bnc.relaxation import Relaxation, solve_relaxation
-from crsolve.bnc.search import branch_and_cut
+from crsolve.bnc.search import TUNED_SETTINGS, branch_and_cut
 from crsolve.flow import mip_backend
 from crsolve.flow.model import FlowPoint, formulate
 from crsolve.heuristics.primal import Primal
@@ -12,12 +12,10 @@ from crsolve.options import Options
 from crsolve.problem import Problem
 from crsolve.run import Run
 
-_SETTINGS: dict = {}
-
 
 def solve(run: Run) -> None:
     with run.clock.paused():
-        require_backend(run.options.backend)
+        _require_backend(run.options.backend)
     Primal(run).start()
     if run.options.backend == "scip":
         isolated_if_large(run, _search)
@@ -26,20 +24,20 @@ def solve(run: Run) -> None:
 
 
 def relax(problem: Problem, options: Options) -> Relaxation[FlowPoint]:
-    require_backend(options.backend)
+    _require_backend(options.backend)
     if options.backend == "scip" and not is_large(problem, "flow"):
         return _relax(problem, options)
     return called_in_child(partial(_relax, problem, options))
 
 
-def require_backend(backend: str) -> None:
+def _require_backend(backend: str) -> None:
     """Raise `InputError` if the back end is not installed."""
     if backend != "scip":
         mip_backend.new_mip_model(backend)
 
 
 def _search(run: Run) -> None:
-    branch_and_cut(run, formulate(run.problem, run.options.expanding), Primal(run), _SETTINGS)
+    branch_and_cut(run, formulate(run.problem, run.options.expanding), Primal(run), TUNED_SETTINGS)
 
 
 def _relax(problem: Problem, options: Options) -> Relaxation[FlowPoint]:

@@ -87,7 +87,7 @@ def formulate(problem: Problem, expanding: bool) -> FlowModel:
     vertex = np.concatenate(cells).astype(np.int32)
     color = np.repeat(np.arange(-1, problem.k, dtype=np.int32), [len(part) for part in cells])
     # Once h and the roots are whole, the LP tests connectivity exactly. The other y only say how.
-    priority = (vertex >= 0) * (1 + (problem.color[vertex] == color)).astype(np.int32) * 2
+    priority = (vertex >= 0).astype(np.int32)
     priority[: len(arcs)] = arcs[:, 1] == SOURCE
     return FlowModel(problem, vertex, color, rows, priority=priority, arcs=arcs)
 

@@ -98,6 +98,13 @@ def test_ctrl_c_ends_with_the_bound_so_far(method, in_child, monkeypatch):
 
 
 @pytest.mark.parametrize("method", "CR")
+def test_the_bound_is_reported_and_a_limit_obeyed_between_rounds_of_cuts(method):
+    trace = solve(hard_instance(40), method, gap=0.2, reductions=False).trace
+    assert len({state.bound for state in trace}) > 3
+    assert trace[-1].nodes <= 1 and trace[-1].gap <= 0.2
+
+
+@pytest.mark.parametrize("method", "CR")
 def test_the_same_seed_gives_the_same_result(method):
     first, second = (solve(hard_instance(28), method, seed=3) for _ in range(2))
     assert (first.coloring, first.nodes) == (second.coloring, second.nodes)
