@@ -45,7 +45,7 @@ class SubgraphMaster(Master):
         super().__init__(model, Explorer(Pricing(packing, random), random, self._out_of_time))
 
     def _out_of_time(self) -> bool:
-        return self.model.getSolvingTime() >= self.model.getParam("limits/time")
+        return self.model.getSolvingTime() >= float(self.model.getParam("limits/time"))
 
     def parts(self) -> dict[Hashable, list[Hashable]]:
         """Class → its vertices in the best solution so far."""

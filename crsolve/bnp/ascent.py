@@ -21,7 +21,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from crsolve.bits import ONE, Words, empty_sets, first_common, flip, grow, lowest, wide
-from crsolve.graph import Floats, Graph
+from crsolve.graph import Floats, Graph, Longs
 from crsolve.jit import inline, step
 
 # Unsigned, so that numba need not test for negative indices.
@@ -36,7 +36,7 @@ _MAX_WORK = 30_000_000
 class Network(NamedTuple):
     """The contracted graph. Nodes 0..groups-1 are the components, and the connectors follow."""
 
-    size: NDArray[np.int64]  # groups, nodes, root, and the work done so far
+    size: Longs  # groups, nodes, root, and the work done so far
     members: Words  # group → its vertices
     reach: Words  # group → its neighbors
     vertex: Indices  # node → one of its vertices
@@ -102,7 +102,7 @@ def contract(net: Network, around: Words, pi: Floats, free: Words, required: Wor
 def link(net: Network, graph: Graph, around: Words, connectors: Words) -> None:
     """Make the arcs, with their full costs. No two groups are adjacent."""
     groups, nodes = net.size[GROUPS], net.size[NODES]
-    room = 0
+    room = wide(0)
     for u in range(nodes - 1, groups - 1, -1):
         net.start[u] = net.end[u] = room
         room += graph.start[net.vertex[u] + 1] - graph.start[net.vertex[u]]

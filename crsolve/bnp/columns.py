@@ -67,7 +67,7 @@ class Rules(NamedTuple):
     def admit(self, columns: Columns) -> Bools:
         """Which columns obey the rules."""
         clashes = (columns.sets & ~self.allowed[columns.label]) | (self.forced[columns.label] & ~columns.sets)
-        return ~clashes.any(axis=1)
+        return np.count_nonzero(clashes, axis=1) == 0
 
 
 @inline

@@ -9,11 +9,10 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from crsolve.bits import Words, assign, empty_sets, first_common, flip, grow, is_subset, total, wide
 from crsolve.bnp.ascent import GROUPS, NODES, ROOT, WORK, Indices, Network, ascend, contract, link, new_network
-from crsolve.graph import Floats, Graph
+from crsolve.graph import Floats, Graph, Longs
 from crsolve.jit import inline, step
 
 
@@ -22,7 +21,7 @@ class Search(NamedTuple):
     around: Words
     net: Network
     pi: Floats  # vertex → its profit
-    depth: NDArray[np.int64]  # how many subproblems are on the stack
+    depth: Longs  # how many subproblems are on the stack
     alive: Words
     required: Words
     best: Floats  # the best profit, or the cut-off while nothing beats it

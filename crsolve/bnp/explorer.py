@@ -1,12 +1,10 @@
 """What the SCIP plugins share: the best solution, and how a subproblem is solved and split."""
 
-import math
 from collections.abc import Callable
 
 import numpy as np
 
 from crsolve.bits import unpack
-from crsolve.bnp.columns import Columns
 from crsolve.bnp.generation import Generation, Subproblem
 from crsolve.bnp.pricing import Pricing
 from crsolve.bnp.tuning import TUNING
@@ -52,8 +50,7 @@ class Explorer:
     def settle(self, node: Subproblem) -> bool:
         """Generate columns on the node's tableau, if it has one, until it is pruned or ripe. False if stopped."""
         while node.lp is not None and node.bound >= self.target != node.target:
-            first = Columns.of(self.labels, self.packing.profit) if node.value == math.inf else None
-            if not self.generation.solve(node, self.target, first):
+            if not self.generation.solve(node, self.target):
                 return False
             if node.lp is not None and node.bound >= self.target:
                 self.inspect(node)

@@ -13,14 +13,13 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 
 import numpy as np
-from numpy.typing import NDArray
 
 from crsolve.bnp import tableau
 from crsolve.bnp.columns import Columns, Rules
 from crsolve.bnp.pricing import Pricing
 from crsolve.bnp.tableau import Tableau
 from crsolve.bnp.tuning import TUNING
-from crsolve.graph import Floats
+from crsolve.graph import Floats, Longs
 from crsolve.problem import round_bound
 
 # Entries of the tableau that may be updated between two looks at the clock.
@@ -80,15 +79,15 @@ class Generation:
         lp = tableau.new_tableau(n, k, n + k + TUNING.spare_columns, random) if fits else None
         return Subproblem(self.packing.rules(), self.packing.ceiling, lp)
 
-    def solve(self, node: Subproblem, target: float, first: Columns | None = None) -> bool:
-        """Generate columns on a copy of the node's tableau, with the ``first`` ones added. False if stopped."""
+    def solve(self, node: Subproblem, target: float) -> bool:
+        """Generate columns on a copy of the node's tableau. Returns False if stopped."""
         assert node.lp is not None
         packing = self.packing
         lp = node.lp = node.lp.copy()
         penalty, changed = min(TUNING.penalty * packing.unit, packing.prohibitive), True
         max_pivots = _PIVOT_WORK // lp.matrix.size
         node.duals, self._guide = lp.duals, lp.duals.copy()
-        new = lp.columns.take(slice(0)) if first is None else first
+        new = lp.columns.take(slice(0))
         record, idle = -math.inf, 0
         while not self.stop():
             value = tableau.optimize(lp, node.rules, new, penalty, packing.tolerance, changed, max_pivots)
@@ -118,7 +117,7 @@ class Generation:
         used = np.bincount(node.columns.label, node.weights, self.packing.k)
         return bool(node.rules.admit(node.columns).all() and (used[node.rules.forced.any(axis=1)] > 1 - 1e-7).all())
 
-    def round(self, node: Subproblem, target: float, starts: Columns, active: NDArray[np.int64]) -> Columns | None:
+    def round(self, node: Subproblem, target: float, starts: Columns, active: Longs) -> Columns | None:
         """Price under the node's duals. Returns columns to add, none if there is no need, and None if stopped."""
         packing, value = self.packing, node.value
         accuracy = packing.unit * (TUNING.accuracy if target > -math.inf else _EXACT)

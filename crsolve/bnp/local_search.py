@@ -9,10 +9,9 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from crsolve.bits import ONE, ZERO, Words, assign, empty_sets, first_common, flip, grow, has, lowest, wide
-from crsolve.graph import Floats
+from crsolve.graph import Floats, Longs
 from crsolve.jit import inline, step
 
 
@@ -21,7 +20,7 @@ class Walk(NamedTuple):
     pi: Floats  # vertex → its profit
     gain: Floats  # vertex → the profit of the components next to it, other than the best; 0 between calls
     sets: Words  # the rows named below
-    looks: NDArray[np.int64]  # how many more states may be valued
+    looks: Longs  # how many more states may be valued
 
 
 COSTLESS, PROFITABLE, BEST, _MEMBERS, _OPEN, _CURRENT, _LEFT, _PIECE, _REACH, _CORE, _CORE_REACH, _TOUCHED = range(12)

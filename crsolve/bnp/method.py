@@ -82,7 +82,7 @@ class _RunExplorer(Explorer):
         self.primal = Primal(run)
         self.master_mip = MasterMip(run, self.packing) if run.options.master_mip else None
         self.root.bound = run.bound
-        self.primal.start(TUNING.first_effort)
+        self.primal.start(min(1.0, TUNING.first_effort * (run.problem.n / 100) ** 3))
         self.offer(run.labels)
 
     def _poll(self) -> bool:

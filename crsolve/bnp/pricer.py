@@ -51,7 +51,11 @@ class SubgraphPricer(Pricer):
             if node.bound < target:
                 return 0
             if node.lp is not None:
-                return master.add(node.columns.take(node.rules.admit(node.columns)))
+                added = master.add(node.columns.take(node.rules.admit(node.columns)))
+                if target == -math.inf:
+                    node.lp = None  # The last digits of an LP value are left to SCIP's LP, which is not perturbed.
+                if added or node.lp is not None:
+                    return added
             master.read_lp()
             found = explorer.generation.round(node, target, node.columns, np.arange(len(node.weights)))
             if found is None:

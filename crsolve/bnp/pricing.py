@@ -10,7 +10,6 @@ the Lagrangian bound. It is the only source of bounds, so they rest on exact sea
 from collections.abc import Callable
 
 import numpy as np
-from numpy.typing import NDArray
 
 from crsolve.bits import empty_sets, pack
 from crsolve.bnp.columns import Columns, Rules
@@ -19,7 +18,7 @@ from crsolve.bnp.local_search import new_walk
 from crsolve.bnp.packing import Packing
 from crsolve.bnp.rounds import Catch, Effort, exact_round, local_round
 from crsolve.bnp.tuning import TUNING
-from crsolve.graph import Floats
+from crsolve.graph import Floats, Longs
 
 # About 20 ms of exact search, and 200 ms of local search at worst, between two looks at the clock.
 _EXACT_WORK = 3_000_000
@@ -43,7 +42,7 @@ class Pricing:
         self._deep = Effort(TUNING.columns, TUNING.deep_starts, TUNING.patience, looks)
 
     def local(
-        self, rules: Rules, starts: Columns, active: NDArray[np.int64], duals: Floats, guide: Floats | None
+        self, rules: Rules, starts: Columns, active: Longs, duals: Floats, guide: Floats | None
     ) -> tuple[Columns, float]:
         """Improving columns near the ``active`` starts, and the sum of the classes' best reduced profits.
 
@@ -58,7 +57,7 @@ class Pricing:
 
     def exact(self, rules: Rules, alpha: Floats, best: Floats, stop: Callable[[], bool]) -> Columns | None:
         """The best column of each class c that earns more than ``best[c]``, which rises to it. None if stopped."""
-        self._catch.count[0] = self._search.depth[0] = 0
+        self._catch.size[0] = self._search.depth[0] = 0
         cursor = np.array([0, -1], np.int64)
         while not exact_round(self._catch, self._search, rules, alpha, best, cursor, _EXACT_WORK):
             if stop():
@@ -67,4 +66,4 @@ class Pricing:
 
     def _found(self) -> Columns:
         """A view, which the next round overwrites."""
-        return self._catch.columns.take(slice(self._catch.count[0]))
+        return self._catch.columns.take(slice(self._catch.size[0]))

@@ -8,14 +8,13 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from crsolve.bits import ONE, Words, assign, first_common, flip, grow, has, is_subset, lowest, random_below, total, wide
 from crsolve.bnp.ascent import WORK
 from crsolve.bnp.columns import Columns, Rules, obeys
 from crsolve.bnp.exact_search import Search, begin, explore
 from crsolve.bnp.local_search import BEST, COSTLESS, PROFITABLE, Walk, improve
-from crsolve.graph import Floats
+from crsolve.graph import Floats, Longs
 from crsolve.jit import kernel, step
 
 
@@ -34,14 +33,14 @@ class Catch(NamedTuple):
     profit: Floats  # class, vertex → profit
     anchors: Words  # class → the vertices of which its column must hold one
     columns: Columns
-    count: NDArray[np.int64]
+    size: Longs
     scratch: Words
 
 
 @step
 def _keep(catch: Catch, around: Words, c: int, members: Words, forced: Words, alpha: Floats, least: float) -> bool:
     """Add a set as a column, without the vertices that it does not need, if it is new and earns more than ``least``."""
-    profit, slot = catch.profit[c], catch.count[0]
+    profit, slot = catch.profit[c], catch.size[0]
     column, left, piece, reach = catch.columns.sets[slot], catch.scratch[0], catch.scratch[1], catch.scratch[2]
     if total(members, profit) - total(members, alpha) <= least:
         return False
@@ -66,7 +65,7 @@ def _keep(catch: Catch, around: Words, c: int, members: Words, forced: Words, al
         if is_subset(column, catch.columns.sets[other]) and is_subset(catch.columns.sets[other], column):
             return False
     catch.columns.label[slot], catch.columns.profit[slot] = c, total(column, profit)
-    catch.count[0] += 1
+    catch.size[0] += 1
     return True
 
 
@@ -76,7 +75,7 @@ def local_round(
     walk: Walk,
     rules: Rules,
     starts: Columns,
-    active: NDArray[np.int64],
+    active: Longs,
     duals: Floats,
     guide: Floats,
     tolerance: float,
@@ -89,7 +88,7 @@ def local_round(
     """
     k, n = catch.profit.shape
     sets, nothing = walk.sets, catch.scratch[3]
-    catch.count[0], gain = 0, 0.0
+    catch.size[0], gain = 0, 0.0
     offset = random_below(random, len(active))
     for c in range(k):
         allowed, forced, beta = rules.allowed[c], rules.forced[c], duals[n + c]
@@ -130,7 +129,7 @@ def local_round(
 
 @kernel
 def exact_round(
-    catch: Catch, search: Search, rules: Rules, alpha: Floats, best: Floats, cursor: NDArray[np.int64], work: int
+    catch: Catch, search: Search, rules: Rules, alpha: Floats, best: Floats, cursor: Longs, work: int
 ) -> bool:
     """Raise each ``best[c]`` from a cut-off to the best value of a set of class c, if that is more, and keep that set.
 
@@ -156,8 +155,8 @@ def exact_round(
         improved = search.best[0] > best[c]
         anchored = first_common(search.best_set, catch.anchors[c]) >= 0
         if improved and anchored:
-            if anchor >= 0 and catch.count[0] and catch.columns.label[catch.count[0] - 1] == c:
-                catch.count[0] -= 1
+            if anchor >= 0 and catch.size[0] and catch.columns.label[catch.size[0] - 1] == c:
+                catch.size[0] -= 1
             best[c] = search.best[0]
             _keep(catch, search.around, c, search.best_set, forced, alpha, -math.inf)
         if anchor >= 0 or (improved and not anchored):

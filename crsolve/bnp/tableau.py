@@ -16,11 +16,12 @@ import numpy as np
 
 from crsolve.bits import ONE, assign, first_common, lowest, total, wide
 from crsolve.bnp.columns import Columns, Rules, obeys
+from crsolve.bnp.tuning import TUNING
 from crsolve.graph import Floats, Longs
 from crsolve.jit import inline, kernel, step
 
-_PERTURBATION = 1e-7  # of the right-hand sides, against degenerate pivots
-_SMALLEST_PIVOT = 1e-7
+_SMALLEST_PIVOT = 1e-6
+_MOST_PIVOTS_PER_ROW = 20  # between two rebuilds
 
 
 class Tableau(NamedTuple):
@@ -38,7 +39,7 @@ class Tableau(NamedTuple):
 
     def copy(self) -> "Tableau":
         """A copy that can pivot, also of a shelved tableau."""
-        lp = Tableau(Columns(*(a.copy() for a in self.columns)), *(a.copy() for a in self[1:]))  # type: ignore[attr-defined]
+        lp = Tableau._make((Columns._make(map(np.copy, self.columns)), *map(np.copy, self[1:])))
         if not len(self.matrix):
             lp.size[STALE] = True
             return lp._replace(matrix=np.zeros((len(self.nonbasic), self.matrix.shape[1])))
@@ -65,7 +66,7 @@ USED, PIVOTS, STALE = range(3)
 def new_tableau(n: int, k: int, capacity: int, random: np.random.Generator) -> Tableau:
     """The tableau of the slack basis. ``capacity`` must exceed the number of rows."""
     m = n + k
-    rhs = 1 + _PERTURBATION * (1 + random.random(m))
+    rhs = 1 + TUNING.perturbation * (1 + random.random(m))
     return Tableau(
         columns=Columns.empty(capacity, n),
         size=np.zeros(3, np.int64),
@@ -208,7 +209,7 @@ def _ratio_test(lp: Tableau, position: int) -> int:
     """The row that blocks first. The small shift makes a large pivot win a near tie."""
     chosen, best_value, best_entry = -1, 1.0, 0.0
     for i in range(len(lp.value)):
-        entry, value = lp.matrix[position, i], max(lp.value[i], 0.0) + 1e-10
+        entry, value = lp.matrix[position, i], max(lp.value[i], 0.0) + 1e-9
         if value * best_entry < best_value * entry and entry > _SMALLEST_PIVOT:
             chosen, best_value, best_entry = i, value, entry
     return chosen
@@ -266,8 +267,9 @@ def optimize(
             lp.size[STALE] = lp.size[PIVOTS] > 0 and _drift(lp, n) > tolerance
             return math.nan if lp.size[STALE] else value
         row = _ratio_test(lp, position)
-        if row < 0:
+        if row < 0 or lp.size[PIVOTS] > _MOST_PIVOTS_PER_ROW * m:
             lp.size[STALE] = True
             break
+        lp.value[row] = max(lp.value[row], 0.0)
         _pivot(lp, position, row)
     return math.nan

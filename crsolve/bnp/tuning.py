@@ -22,6 +22,8 @@ class Tuning:
     # Masters with more rows than this run on SCIP's LP alone.
     tableau_rows: int = 700
     spare_columns: int = 100
+    # Of the right-hand sides, against degenerate pivots.
+    perturbation: float = 1e-5
     # What a column that breaks the rules costs at first. A mild penalty keeps a child's duals near its parent's.
     penalty: float = 1.5
 
@@ -31,8 +33,9 @@ class Tuning:
     # The branching rule settles a node by itself if its LP value is less than this above what prunes it.
     plunge: float = 0.5
 
-    # Annealing: the effort at the start and from each LP point, and how often the root's point is tried.
-    first_effort: float = 0.1
+    # Annealing: the effort at the start on 100 vertices, which grows with the time that the root's LP takes; the
+    # effort from each LP point; and how often the root's point is tried.
+    first_effort: float = 0.03
     node_effort: float = 1.0
     root_tries: int = 3
 
