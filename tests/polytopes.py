@@ -6,7 +6,14 @@ import itertools
 import networkx as nx
 import numpy as np
 
+from crsolve import Instance
+
 EPSILON = 1e-6
+
+# Three vertices of one color, each pair joined through a vertex of a color of its own.
+HEXAGON = Instance([(v, (v + 1) % 6) for v in range(6)], dict(enumerate("abacad")), dict(enumerate([3, 2, 3, 2, 3, 2])))
+# The paper's example on which C is weaker than F.
+STAR = Instance([(0, 1), (0, 2), (0, 3)], {0: "a", 1: "b", 2: "b", 3: "b"}, {0: 3})
 
 
 @functools.cache

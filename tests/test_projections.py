@@ -7,7 +7,7 @@ from crsolve.flow import method as flow
 from crsolve.options import Options
 from crsolve.problem import Problem
 from tests.oracle import optimum, small_instance
-from tests.polytopes import value_in_flow, value_in_representatives, value_in_vertex_cut
+from tests.polytopes import STAR, value_in_flow, value_in_representatives, value_in_vertex_cut
 
 SEEDS = range(40)
 
@@ -60,9 +60,6 @@ def test_the_bounds_follow_the_hierarchy(seed):
     s, r, c, f = (relax(instance, method) for method in "SRCF")
     for low, high in (optimum(instance), s), (s, r), (r, c), (r, f):
         assert low <= high * (1 + 1e-7)
-
-
-STAR = Instance([(0, 1), (0, 2), (0, 3)], {0: "a", 1: "b", 2: "b", 3: "b"}, {0: 3})
 
 
 @pytest.mark.parametrize(("method", "bound"), [("F", 4), ("C", 4.5), ("R", 4), ("S", 4)])

@@ -1,7 +1,7 @@
 """The flow model on CBC or HiGHS, through python-mip.
 
 Neither solver reports anything before it stops, so the LP is solved first: it gives the run a bound, and a point to
-anneal from. CBC's bound is used only with a proof of optimality, because at a time limit it can be false.
+anneal from. What CBC claims is used only if it ends before the time limit, because there its bound can be false.
 """
 
 import math
@@ -84,7 +84,7 @@ class _Program:
         status = model.optimize(**({"max_seconds": run.remaining} if run.remaining < math.inf else {})).name
         if status in ("OPTIMAL", "FEASIBLE"):
             run.offer(self.formulation.labels(self._point()))
-        if status == "OPTIMAL":
+        if status == "OPTIMAL" and run.remaining:
             run.tighten(-float(model.objective_value))
         elif status not in ("FEASIBLE", "NO_SOLUTION_FOUND") and run.remaining:
             raise RuntimeError(f"the back end {self.backend} ended with the status {status}; please report this")

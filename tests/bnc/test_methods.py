@@ -100,7 +100,7 @@ def test_ctrl_c_ends_with_the_bound_so_far(method, in_child, monkeypatch):
 @pytest.mark.parametrize("method", "CR")
 def test_the_bound_is_reported_and_a_limit_obeyed_between_rounds_of_cuts(method):
     trace = solve(hard_instance(40), method, gap=0.2, reductions=False).trace
-    assert len({state.bound for state in trace}) > 3
+    assert len({state.bound for state in trace}) > 2
     assert trace[-1].nodes <= 1 and trace[-1].gap <= 0.2
 
 

@@ -3,10 +3,11 @@ import itertools
 import numpy as np
 import pytest
 
-from crsolve import Instance, relax
+from crsolve import relax
 from crsolve.bnc.strengthening import FAMILIES
 from crsolve.problem import Problem
 from tests.oracle import best_packing, small_instance
+from tests.polytopes import HEXAGON, STAR
 
 
 def cuts_of(family, seed):
@@ -33,11 +34,6 @@ def test_every_cut_is_violated_by_its_point_and_by_no_convex_coloring(family):
             sizes.append(coefficients.any(axis=1).sum())
     assert len(sizes) > 100
     assert (max(sizes) > 1) == (family == "multiway")
-
-
-# Three vertices of one color, each pair joined through a vertex of a color of its own.
-HEXAGON = Instance([(v, (v + 1) % 6) for v in range(6)], dict(enumerate("abacad")), dict(enumerate([3, 2, 3, 2, 3, 2])))
-STAR = Instance([(0, 1), (0, 2), (0, 3)], {0: "a", 1: "b", 2: "b", 3: "b"}, {0: 3})
 
 
 @pytest.mark.parametrize("method", "CR")

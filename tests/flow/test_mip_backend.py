@@ -8,6 +8,7 @@ from crsolve.options import Options
 from crsolve.problem import Problem
 from crsolve.run import Run
 from tests.oracle import optimum, small_instance
+from tests.polytopes import HEXAGON
 
 
 @pytest.fixture(params=["cbc", "highs"])
@@ -22,6 +23,24 @@ def test_agrees_with_enumeration(seed, backend):
     run = Run(Problem.from_instance(instance), Options("F", heuristics=False, expanding=seed % 5 > 0, backend=backend))
     mip_backend.search(run)
     assert run.proved and run.problem.unscaled(run.value) == pytest.approx(optimum(instance), rel=1e-10)
+
+
+@pytest.mark.parametrize("claim", ["FEASIBLE", "OPTIMAL"])
+def test_nothing_that_cbc_claims_at_the_time_limit_is_believed(claim, monkeypatch):
+    mip = pytest.importorskip("mip")
+    problem = Problem.from_instance(HEXAGON)
+    run, optimize = Run(problem, Options("F", heuristics=False, backend="cbc")), mip.Model.optimize
+
+    def run_out_of_time(model, relax=False):
+        status = optimize(model, relax=relax)
+        if relax:
+            return status
+        run.deadline = 0
+        return mip.OptimizationStatus[claim]
+
+    monkeypatch.setattr(mip.Model, "optimize", run_out_of_time)
+    mip_backend.search(run)
+    assert run.value == 11 and run.bound >= 12
 
 
 def test_solves_in_a_child_process_and_prints_nothing(backend, capfd):
