@@ -14,7 +14,8 @@ from pyscipopt import SCIP_EVENTTYPE, Eventhdlr, Model, Variable, quicksum
 from crsolve.bnc.connectivity import ConnectedSet
 from crsolve.bnc.handler import CutHandler
 from crsolve.bnc.search import strip
-from crsolve.graph import Bools, Floats, Graph, Ints
+from crsolve.graph import UNCOLORED, Bools, Floats, Graph, Ints
+from crsolve.heuristics.repair import best_pieces
 from crsolve.scip import guarded, new_model, optimize
 
 # SCIP compares objective values with a relative tolerance of this order, which the bound has to cover.
@@ -86,14 +87,9 @@ def _maximize(
 
 def _piece(graph: Graph, chosen: Ints, terminals: Ints) -> Ints:
     """The sorted piece of the chosen vertices that holds the chosen terminals."""
-    left = set(chosen.tolist())
-    piece = [int(np.intersect1d(chosen, terminals)[0])]
-    left.remove(piece[0])
-    for u in piece:
-        reached = left.intersection(graph.neighbors(u).tolist())
-        left -= reached
-        piece.extend(reached)
-    return np.array(sorted(piece), dtype=np.int32)
+    color, labels = np.full((2, graph.n), UNCOLORED, dtype=np.int32)
+    color[terminals] = labels[chosen] = 0
+    return np.flatnonzero(best_pieces(graph, color, np.ones(graph.n), labels) == 0).astype(np.int32)
 
 
 class _Stopper(Eventhdlr):

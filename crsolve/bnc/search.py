@@ -49,9 +49,8 @@ def branch_and_cut(
         strip(model)
         model.setParams(dict(settings or {}))
         if run.problem.weight.sum() > _LARGE_TOTAL:
-            # With a continuous variable in the objective, which no presolver removes, SCIP takes the limit as it is.
+            # With a continuous variable in the objective, SCIP takes the limit as it is.
             model.addVar(obj=1.0)
-            model.setPresolve(SCIP_PARAMSETTING.OFF)
         if formulation.separators:
             CutHandler(variables, formulation.separate).include(model, "connectivity")
         incumbent = _Incumbent(variables, run, formulation)

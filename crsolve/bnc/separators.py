@@ -78,14 +78,6 @@ def light_separators(
                     yield int(targets[i]), members.tolist()
 
 
-def minimum_cut(
-    network: igraph.Graph, capacities: list[float], source: int, target: int, below: float
-) -> list[int] | None:
-    """The arcs of the minimum cut nearest the target in a directed network, if its capacity is below ``below``."""
-    value, arcs, _, _ = igraph.GraphBase.st_mincut(network, source, target, capacities)
-    return arcs if value < below else None
-
-
 def warm_up(run: Run) -> None:
     list(light_separators(run.problem.graph, np.ones(run.problem.n), 0, np.array([1]), np.ones(1)))
 
@@ -108,8 +100,9 @@ class SplitNetwork:
         self.capacities = capacity[used].tolist() + [2.0] * len(self.arcs)
 
     def minimum_separator(self, target: int, below: float) -> Ints | None:
-        arcs = minimum_cut(self.network, self.capacities, self.source, int(self.entry[target]), below)
-        return None if arcs is None else self.support[arcs]
+        """The lightest separator nearest the target, if its capacity is below ``below``."""
+        value, arcs, _, _ = self.network.st_mincut(self.source, int(self.entry[target]), self.capacities)
+        return self.support[arcs] if value < below else None
 
     def flow(self, target: int) -> Floats:
         """A maximum flow to the target, within that vertex's own capacity too, on the graph's arcs ``arcs``."""
