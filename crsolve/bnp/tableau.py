@@ -9,6 +9,7 @@ The slack of a class row is its empty column. A variable that breaks the branchi
 the last basis is always feasible.
 """
 
+import copy
 import math
 from typing import NamedTuple
 
@@ -39,7 +40,7 @@ class Tableau(NamedTuple):
 
     def copy(self) -> "Tableau":
         """A copy that can pivot, also of a shelved tableau."""
-        lp = Tableau._make((Columns._make(map(np.copy, self.columns)), *map(np.copy, self[1:])))
+        lp = copy.deepcopy(self)
         if not len(self.matrix):
             lp.size[STALE] = True
             return lp._replace(matrix=np.zeros((len(self.nonbasic), self.matrix.shape[1])))
@@ -270,6 +271,7 @@ def optimize(
         if row < 0 or lp.size[PIVOTS] > _MOST_PIVOTS_PER_ROW * m:
             lp.size[STALE] = True
             break
-        lp.value[row] = max(lp.value[row], 0.0)
+        if lp.value[row] < 0:
+            lp.value[row] = 0.0
         _pivot(lp, position, row)
     return math.nan

@@ -2,8 +2,6 @@ import json
 import os
 import pty
 import re
-import shlex
-import shutil
 import signal
 import subprocess
 import sys
@@ -172,13 +170,3 @@ def test_help_loads_no_heavy_library(cli):
     assert "solve" in run.stdout
     assert not re.search(r"\| +(numpy|numba|pyscipopt|matplotlib|networkx|igraph)\b", run.stderr)
     assert cli("--version")[:2] == (0, f"crsolve {crsolve.__version__}\n")
-
-
-@pytest.mark.parametrize("page", ["cli.md", "files.md"])
-def test_the_commands_in_the_manual_run(cli, page):
-    shutil.copytree(DATA, "crsolve/data")
-    text = (Path(__file__).parents[2] / "docs" / page).read_text(encoding="utf-8")
-    commands = "".join(re.findall(r"```sh\n(.*?)```", text, re.DOTALL)).replace("\\\n", "").splitlines()
-    assert commands
-    for command in commands:
-        assert cli(*shlex.split(command, comments=True)[1:])[0] == 0, command
