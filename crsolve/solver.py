@@ -168,4 +168,4 @@ def _status(run: Run) -> Status:
         return "interrupted"
     if run.within_gap:
         return "gap_limit"
-    return "feasible" if run.method == "heuristic" else "time_limit"
+    return "feasible" if run.method == "heuristic" or run.deadline == math.inf else "time_limit"

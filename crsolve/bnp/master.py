@@ -61,7 +61,7 @@ class Master:
         model.setSeparating(SCIP_PARAMSETTING.OFF)
         model.setHeuristics(SCIP_PARAMSETTING.OFF)
         model.setParams(_SETTINGS)
-        model.includeEventhdlr(_Focus(self), "focus", "applies a node's branching decisions")
+        model.includeEventhdlr(_Events(self), "master", "follows SCIP's nodes and solutions")
         self._empty = [model.addVar(f"empty_{c}") for c in range(packing.k)]
         # SCIP asks for branching only while some integer variable is free, as these always are.
         costly = [model.addVar(f"costly_{c}", self._type, obj=packing.prohibitive) for c in range(packing.k)]
@@ -104,6 +104,12 @@ class Master:
         model.addSol(solution)
         self.restrict()
 
+    def adopt(self) -> None:
+        """Give the explorer SCIP's best solution. SCIP's LP can be integral where the tableau is not."""
+        solution = self.model.getBestSol()
+        values = np.array([self.model.getSolVal(solution, variable) for variable in self._variables.values()])
+        self.explorer.offer(self.columns.take(values > 0.5).labels(self.explorer.packing.n))
+
     def hand_over(self, node: Subproblem) -> None:
         """Make a subproblem a child of SCIP's current node."""
         child = self.model.createChild(0.0, -min(node.value, node.bound))
@@ -144,13 +150,16 @@ def _keys(columns: Columns) -> list[tuple[int, bytes]]:
     return [(c, members.tobytes()) for c, members in zip(columns.label.tolist(), columns.sets, strict=True)]
 
 
-class _Focus(Eventhdlr):
+class _Events(Eventhdlr):
     def __init__(self, master: Master) -> None:
         self.master = master
 
     def eventinit(self) -> None:
-        self.model.catchEvent(SCIP_EVENTTYPE.NODEFOCUSED, self)
+        self.model.catchEvent(SCIP_EVENTTYPE.NODEFOCUSED | SCIP_EVENTTYPE.BESTSOLFOUND, self)
 
     @guarded()
     def eventexec(self, event: Any) -> None:
-        self.master.focus(event.getNode().getNumber())
+        if event.getType() == SCIP_EVENTTYPE.NODEFOCUSED:
+            self.master.focus(event.getNode().getNumber())
+        else:
+            self.master.adopt()

@@ -89,10 +89,13 @@ class _RunExplorer(Explorer):
         self.run.tighten(self.root.bound)
         return self.run.poll()
 
+    def offer(self, labels: Ints) -> None:
+        super().offer(labels)
+        self.run.offer(labels)
+
     def inspect(self, node: Subproblem) -> None:
         run = self.run
         super().inspect(node)
-        run.offer(self.labels)
         run.tighten(self.root.bound)
         for _ in range(TUNING.root_tries if node is self.root else 1):
             if node.bound >= run.target:

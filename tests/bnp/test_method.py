@@ -60,6 +60,12 @@ def _by_vertex_cuts(seed):
     return crsolve.solve(knotty(seed, 30), "representatives").kept
 
 
+def test_solutions_that_only_scip_sees_are_not_lost(monkeypatch, engine):
+    monkeypatch.setattr(method.Explorer, "inspect", lambda *_: None)
+    for instance in map(small_instance, range(12)):
+        assert_optimal(solve(instance, heuristics=False, time_limit=20), optimum(instance))
+
+
 def test_a_tableau_that_stalls_is_given_up(monkeypatch):
     monkeypatch.setattr(generation, "_IDLE_ROUNDS", 0)
     for seed in range(6):
