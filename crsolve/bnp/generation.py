@@ -121,6 +121,8 @@ class Generation:
         """Price under the node's duals. Returns columns to add, none if there is no need, and None if stopped."""
         packing, value = self.packing, node.value
         accuracy = packing.unit * (TUNING.accuracy if target > -math.inf else _EXACT)
+        # Where profits differ by orders of magnitude, the distance to the target can be far below their mean.
+        accuracy = min(accuracy, TUNING.stall * (value - target + packing.integral))
         if self.pricing.heuristic:
             enough = accuracy if value >= target else TUNING.stall * (target - value)
             earlier = self._guide if len(self._guide) else node.duals

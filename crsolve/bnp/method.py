@@ -13,7 +13,6 @@ from crsolve.bnp.explorer import Explorer
 from crsolve.bnp.generation import Subproblem
 from crsolve.bnp.master import Master
 from crsolve.bnp.master_mip import MasterMip
-from crsolve.bnp.mip_pricing import MipPricing
 from crsolve.bnp.packing import Packing
 from crsolve.bnp.pricer import SubgraphPricer
 from crsolve.bnp.pricing import Pricing
@@ -58,7 +57,11 @@ def warm_up(run: Run) -> None:
 
 def _pricing(problem: Problem, options: Options, random: np.random.Generator) -> Pricing:
     packing = Packing.of(problem, options.expanding)
-    return MipPricing(packing, random) if options.pricing == "mip" else Pricing(packing, random, options.heuristics)
+    if options.pricing == "mip":
+        from crsolve.bnp.mip_pricing import MipPricing  # It loads igraph, which takes half a second.
+
+        return MipPricing(packing, random)
+    return Pricing(packing, random, options.heuristics)
 
 
 def _build(model: Model, explorer: Explorer, integer: bool = True) -> None:
