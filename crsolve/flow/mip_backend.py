@@ -45,7 +45,7 @@ def new_mip_model(backend: str) -> Any:
         model = mip.Model(solver_name=_SOLVER_NAMES[backend])
     except (ImportError, OSError, NameError) as error:
         raise InputError(
-            f'the back end {backend} needs python-mip and highspy<1.16: pip install "crsolve[mip]" ({error})'
+            f'the back end {backend} needs the extra named mip: pip install mip "highspy<1.16" ({error})'
         ) from None
     model.verbose, model.threads = 0, 1
     return model

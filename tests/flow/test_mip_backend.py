@@ -58,5 +58,5 @@ def test_every_back_end_has_the_same_lp_bound(backend, capfd):
 @pytest.mark.parametrize("call", [solve, relax])
 def test_a_missing_extra_says_what_to_install(call, monkeypatch):
     monkeypatch.setitem(sys.modules, "mip", None)
-    with pytest.raises(InputError, match=r'pip install "crsolve\[mip\]"'):
+    with pytest.raises(InputError, match="pip install mip"):
         call(small_instance(0, 10, 10), "flow", backend="cbc")
