@@ -10,8 +10,9 @@ from crsolve.errors import InputError
 from crsolve.problem import Problem
 
 # Branch-and-price wins while exact pricing is quick and the master LP is small.
-MAX_PRICED_CLASS = 40
-MAX_PRICED_VERTICES = 400
+MAX_PRICED_CLASS = 45
+MAX_PRICED_VERTICES = 500
+MAX_PRICED_PRODUCT = 8500
 
 # What SCIP, its LP solver and Python hold together.
 BYTES_PER_LINE = 3000  # a column or a row
@@ -28,12 +29,9 @@ def choose(problem: Problem) -> tuple[str, str]:
     """The method that ``auto`` takes, and the reason."""
     if is_forest(problem):
         return "arborescence", "no cycle"
-    largest = int(np.bincount(problem.color[problem.weight > 0], minlength=1).max())
-    if largest > MAX_PRICED_CLASS:
-        return "arborescence", f"a color with {largest:,} of them"
-    if problem.n > MAX_PRICED_VERTICES:
-        return "arborescence", f"{problem.k:,} colors"
-    return "subgraph", f"no color with more than {largest} of them"
+    largest = int(np.bincount(problem.color[problem.weight > 0], minlength=1).max(initial=1))
+    small = largest <= MAX_PRICED_CLASS and problem.n <= min(MAX_PRICED_VERTICES, MAX_PRICED_PRODUCT / largest)
+    return "subgraph" if small else "arborescence", f"{largest:,} in the largest color"
 
 
 def memory_needed(problem: Problem, method: str) -> float:
@@ -45,11 +43,11 @@ def memory_needed(problem: Problem, method: str) -> float:
         return 0.0  # The others grow with what they find.
     own = np.bincount(problem.color[problem.color >= 0], minlength=k)
     domains = problem.domains or (slice(None),)
-    size, arcs, wedges = np.array([(len(d), d.sum(), d @ d) for d in map(degree.__getitem__, domains)]).T * np.ones(k)
+    size, arcs = np.array([(len(d), d.sum()) for d in map(degree.__getitem__, domains)]).T * np.ones(k)
     lines, nonzeros = {
         "vertex-cut": (2 * size, size * (own + 1)),
         "representatives": (size * own, size * own),
-        "flow": (4 * arcs, 5 * arcs + wedges),
+        "flow": (4 * (arcs + size), 8 * arcs),
     }[method]
     return float(BYTES_PER_LINE * lines.sum() + BYTES_PER_NONZERO * nonzeros.sum())
 

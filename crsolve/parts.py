@@ -17,8 +17,8 @@ class Ledger:
         problem = run.problem
         self.start = split.confine(run.labels)
         kept = np.flatnonzero((self.start == problem.color) & (self.start != UNCOLORED))
-        self.values = split.totals(np.bincount(problem.color[kept], problem.weight[kept], problem.k))
-        self.gaps = np.maximum(split.totals(color_bounds(problem)) - self.values, 0)
+        self.values = split.totals(problem.color[kept], problem.weight[kept])
+        self.gaps = np.maximum(split.totals(np.arange(problem.k), color_bounds(problem)) - self.values, 0)
         self.gaps[-1] = 0
         run.labels = self.start.copy()
         self._publish()

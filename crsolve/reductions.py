@@ -99,9 +99,9 @@ class Split:
         confined[inside] = labels[inside]
         return best_pieces(problem.graph, problem.color, problem.weight, confined)
 
-    def totals(self, per_color: Floats) -> Floats:
-        """The sum over the colors of each part, and last over the other colors."""
-        return np.bincount(self.part_of % (len(self) + 1), per_color, len(self) + 1)
+    def totals(self, colors: NDArray[np.integer], values: Floats) -> Floats:
+        """The sum of the values whose color is in each part, and last of the others."""
+        return _sums(self.part_of[colors] % (len(self) + 1), values, len(self) + 1)
 
     def part(self, index: int) -> Part:
         if index not in self._built:
@@ -116,7 +116,7 @@ class Split:
         color = np.full(n, UNCOLORED, np.int32)
         color[image[earns]] = np.searchsorted(colors, whole.color[vertices[earns]])
         edges = simple_edges(n, position[whole.edges[self._edges[index]]])
-        weight = np.bincount(image, whole.weight[vertices], n)
+        weight = _sums(image, whole.weight[vertices], n)
         leader, start = self._leader, self._pair_start
         domains = []
         for c in colors.tolist():
@@ -138,5 +138,9 @@ def color_bounds(problem: Problem) -> Floats:
     cells = problem.color[earns].astype(np.int64) * problem.n + components(problem.graph)[earns]
     distinct, cell = np.unique(cells, return_inverse=True)
     bounds = np.zeros(problem.k)
-    np.maximum.at(bounds, distinct // max(problem.n, 1), np.bincount(cell, problem.weight[earns]))
+    np.maximum.at(bounds, distinct // max(problem.n, 1), _sums(cell, problem.weight[earns], len(distinct)))
     return bounds
+
+
+def _sums(keys: NDArray[np.integer], values: Floats, count: int) -> Floats:
+    return np.bincount(keys, values, count).astype(np.float64)

@@ -17,10 +17,10 @@ from crsolve.problem import Problem
 # The columns of Forest.node. A journal entry holds the first three as they were, and then the vertex.
 LABEL, PARENT, RANK, CHILDREN, COLOR, FORMER, SEEN, TOWARD = range(8)
 VERTEX = 3
-# The entries of Forest.count: the journal's length, the arcs scanned, and the path searches made.
+# The entries of Forest.tally: the journal's length, the arcs scanned, and the path searches made.
 LOGGED, WORK, SEARCHES = range(3)
-# The journal has room for so many entries per vertex and repair.
-CHANGES = 6
+# A repair relabels a vertex at most so often, and gives it a new parent at most once per neighbor.
+CHANGES = 5
 
 NONE = wide(-1)
 
@@ -34,7 +34,7 @@ class Forest(NamedTuple):
     weight: Floats
     root: Ints  # color → the root of its tree, which has that color, or -1
     journal: Ints
-    count: Longs
+    tally: Longs
     random: Words
 
 
@@ -49,7 +49,7 @@ def new_forest(problem: Problem, unit: float, repairs: int, seed: int) -> Forest
         node,
         np.append(problem.weight / unit, 0.0),
         np.empty(problem.k, np.int32),
-        np.empty((CHANGES * repairs * problem.n, 4), np.int32),
+        np.empty((repairs * (CHANGES * problem.n + len(graph.head)), 4), np.int32),
         np.zeros(3, np.int64),
         np.array([seed], np.uint64),
     )
@@ -58,7 +58,7 @@ def new_forest(problem: Problem, unit: float, repairs: int, seed: int) -> Forest
 def clear(forest: Forest) -> None:
     forest.node[:, [LABEL, PARENT, RANK, CHILDREN, FORMER, SEEN]] = -1, -1, 0, 0, -1, 0
     forest.root[:] = -1
-    forest.count[:] = 0
+    forest.tally[:] = 0
     forest.weight[-1] = 0
 
 
@@ -81,16 +81,16 @@ def _put(forest: Forest, v: int, label: int, parent: int, rank: int) -> None:
 @step
 def attach(forest: Forest, v: int, label: int, parent: int) -> None:
     """Give v a label, or -1, and a parent, or -1. Its rank stays if its label does."""
-    node, entry = forest.node, forest.count[LOGGED]
+    node, entry = forest.node, forest.tally[LOGGED]
     for column in range(VERTEX):
         forest.journal[entry, column] = node[v, column]
     forest.journal[entry, VERTEX] = v
-    forest.count[LOGGED] += 1
-    forest.count[WORK] += 4
+    forest.tally[LOGGED] += 1
+    forest.tally[WORK] += 4
     rank = wide(node[v, RANK])
     if label != node[v, LABEL]:
         # Uneven steps let vertices of one depth adopt each other.
-        rank = node[parent, RANK] + 1 + (v + forest.count[WORK]) % 16 if parent >= 0 else 0
+        rank = node[parent, RANK] + 1 + (v + forest.tally[WORK]) % 16 if parent >= 0 else 0
     _put(forest, v, label, parent, rank)
 
 
@@ -98,11 +98,11 @@ def attach(forest: Forest, v: int, label: int, parent: int) -> None:
 def undo(forest: Forest) -> None:
     """Take back all changes in the journal."""
     journal = forest.journal
-    for i in range(forest.count[LOGGED] - 1, -1, -1):
+    for i in range(forest.tally[LOGGED] - 1, -1, -1):
         v = wide(journal[i, VERTEX])
         _put(forest, v, wide(journal[i, LABEL]), wide(journal[i, PARENT]), wide(journal[i, RANK]))
         forest.node[v, FORMER] = -1
-    forest.count[LOGGED] = 0
+    forest.tally[LOGGED] = 0
 
 
 @step
@@ -110,7 +110,7 @@ def support(forest: Forest, v: int, label: int, below: int) -> int:
     """A neighbor of v that has the label and a rank below the given one, or -1."""
     for arc in range(forest.start[v], forest.start[v + 1]):
         u = forest.head[arc]
-        forest.count[WORK] += 1
+        forest.tally[WORK] += 1
         if forest.node[u, LABEL] == label and forest.node[u, RANK] < below:
             return u
     return -1
@@ -119,10 +119,10 @@ def support(forest: Forest, v: int, label: int, below: int) -> int:
 @step
 def evict(forest: Forest, v: int, limit: int) -> bool:
     """Uncolor v, and its descendants that find no other parent. Gives up, for `undo`, after ``limit`` changes."""
-    node, first = forest.node, forest.count[LOGGED]
+    node, first = forest.node, forest.tally[LOGGED]
     label, i = wide(node[v, LABEL]), first
     attach(forest, v, NONE, NONE)
-    while i < forest.count[LOGGED] <= first + limit:
+    while i < forest.tally[LOGGED] <= first + limit:
         u = forest.journal[i, VERTEX]
         i += 1
         arc = forest.start[u]
@@ -133,15 +133,15 @@ def evict(forest: Forest, v: int, limit: int) -> bool:
                 parent = support(forest, child, label, wide(node[child, RANK]))
                 attach(forest, child, label if parent >= 0 else NONE, parent)
                 node[child, FORMER] = -1 if parent >= 0 else label
-        forest.count[WORK] += arc - forest.start[u]
-    return i == forest.count[LOGGED]
+        forest.tally[WORK] += arc - forest.start[u]
+    return i == forest.tally[LOGGED]
 
 
 @step
 def _grow(forest: Forest, first: int) -> None:
     """Around the changes from ``first`` on, let uncolored vertices join their former class, or else their own."""
     node, i = forest.node, first
-    while i < forest.count[LOGGED]:
+    while i < forest.tally[LOGGED]:
         v, before = wide(forest.journal[i, VERTEX]), forest.journal[i, LABEL]
         i += 1
         label = wide(node[v, LABEL])
@@ -151,7 +151,7 @@ def _grow(forest: Forest, first: int) -> None:
             if parent >= 0 or (label >= 0 and label == node[v, COLOR] and forest.root[label] < 0):
                 attach(forest, v, label, parent)
         elif before < 0:
-            forest.count[WORK] += forest.start[v + 1] - forest.start[v]
+            forest.tally[WORK] += forest.start[v + 1] - forest.start[v]
             for arc in range(forest.start[v], forest.start[v + 1]):
                 u = wide(forest.head[arc])
                 if node[u, LABEL] < 0 and (node[u, COLOR] == label or node[u, FORMER] == label):
@@ -163,7 +163,7 @@ def settle(forest: Forest, first: int) -> None:
     """Repair the changes from ``first`` on: reconnect what can be, drop idle connectors, and restore own colors."""
     node = forest.node
     _grow(forest, first)
-    grown = forest.count[LOGGED]
+    grown = forest.tally[LOGGED]
     for i in range(first, grown):
         node[forest.journal[i, VERTEX], FORMER] = -1
         for column in range(PARENT, VERTEX + 1, VERTEX - PARENT):

@@ -80,8 +80,8 @@ def _search(forest: Forest, heap: Longs, source: int, reach: int) -> int:
     of the heap holds a distance above the bits of its vertex.
     """
     node, c = forest.node, forest.node[source, COLOR]
-    forest.count[SEARCHES] += 1
-    mark = forest.count[SEARCHES]
+    forest.tally[SEARCHES] += 1
+    mark = forest.tally[SEARCHES]
     node[source, SEEN], node[source, TOWARD], heap[0], size = mark, -1, source, wide(1)
     while size and reach > 0:
         distance, v = heap[0] >> 32, heap[0] & 0xFFFFFFFF
@@ -93,9 +93,9 @@ def _search(forest: Forest, heap: Longs, source: int, reach: int) -> int:
             u = forest.head[first + (i if i < degree else i - degree)]
             if node[u, LABEL] == c:
                 node[u, TOWARD] = v
-                forest.count[WORK] += i - turn
+                forest.tally[WORK] += i - turn
                 return u
-        forest.count[WORK] += 4 * degree
+        forest.tally[WORK] += 4 * degree
         for arc in range(first, first + degree):
             u = forest.head[arc]
             if node[u, SEEN] != mark and forest.start[u + 1] - forest.start[u] > 1:
@@ -131,7 +131,7 @@ def _link(forest: Forest, heap: Longs, source: int, reach: int) -> bool:
 @step
 def _victim(forest: Forest) -> int:
     """A random vertex that the changes in the journal left without its color, or -1."""
-    size = forest.count[LOGGED]
+    size = forest.tally[LOGGED]
     turn = random_below(forest.random, size)
     for i in range(turn, turn + size):
         entry = i if i < size else i - size
@@ -158,7 +158,7 @@ def _move(forest: Forest, heap: Longs, v: int, least: float, reach: int) -> bool
         settle(forest, first)
         if forest.weight[kept] >= least:
             return True
-        first, v = forest.count[LOGGED], _victim(forest)
+        first, v = forest.tally[LOGGED], _victim(forest)
         if v < 0 or forest.weight[kept] < least - HOPELESS:
             break
     return False
@@ -174,7 +174,7 @@ def _plant(forest: Forest, labels: Ints) -> None:
         if labels[v] >= 0 and labels[v] == node[v, COLOR] and forest.root[labels[v]] < 0:
             attach(forest, v, wide(labels[v]), NONE)
     i = 0
-    while i < forest.count[LOGGED]:
+    while i < forest.tally[LOGGED]:
         v = wide(forest.journal[i, VERTEX])
         i += 1
         for arc in range(forest.start[v], forest.start[v + 1]):
@@ -199,9 +199,9 @@ def _anneal(forest: Forest, scratch: Longs, labels: Ints, work: int, temperature
             for i in range(size):
                 labels[stale[i]], is_stale[stale[i]] = node[stale[i], LABEL], 0
             size = 0
-        forest.count[LOGGED] = 0
-        forest.count[WORK] += 2
-        if forest.count[WORK] > work:
+        forest.tally[LOGGED] = 0
+        forest.tally[WORK] += 2
+        if forest.tally[WORK] > work:
             return record
         v = random_below(forest.random, n)
         if node[v, LABEL] == node[v, COLOR]:
@@ -209,7 +209,7 @@ def _anneal(forest: Forest, scratch: Longs, labels: Ints, work: int, temperature
         least = forest.weight[n] + temperature * math.log(random_unit(forest.random))
         if not _move(forest, heap, v, least, int(min(REACH / random_unit(forest.random), MAX_REACH))):
             undo(forest)
-        for i in range(forest.count[LOGGED]):
+        for i in range(forest.tally[LOGGED]):
             u = forest.journal[i, VERTEX]
             if not is_stale[u]:
                 stale[size], is_stale[u] = u, 1
@@ -230,7 +230,7 @@ class Linker:
         problem = run.problem
         self.unit = typical_weight(problem)
         self.size = problem.n + len(problem.graph.head)
-        self.forest = new_forest(problem, self.unit, CHAIN, int(run.random.integers(2**63)))
+        self.forest = new_forest(problem, self.unit, CHAIN + 1, int(run.random.integers(2**63)))
         self.scratch = np.empty((3, problem.n), np.int64)
         self.started = False
 

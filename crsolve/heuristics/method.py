@@ -8,28 +8,22 @@ from crsolve.heuristics.primal import Primal
 from crsolve.reductions import split
 from crsolve.run import Run
 
-# The LP gets the work of this much annealing effort.
-_LP_EFFORT = 2
+# The effort of each turn. The first serves easy problems and low time limits. The last is cut down to a fixed work.
+_SHORT, _FULL, _LONG = 0.1, 1.0, 10.0
+_LONG_WORK = 5e7
 
 
 def solve(run: Run) -> None:
-    primal, linker = Primal(run), Linker(run)
-    linker.start(0.1)
-    if run.done:
-        return
+    linker = Linker(run)
     relaxation = Relaxation(run, Separator(run.problem))
-    relaxation.improve(linker.work(_LP_EFFORT))
-    linker.improve(relaxation.rounded())
-    linker.start(1)
-    if primal.linker is None:
-        primal.start(5)
+    for effort in _SHORT, _FULL, min(_LONG, _LONG_WORK / linker.work(1)):
+        relaxation.take_turn(linker, effort)
 
 
 def warm_up(run: Run) -> None:
-    split(run.problem)
-    Primal(run).start(effort=0.01)
-    run = Run(run.problem, run.options)
-    Relaxation(run, Separator(run.problem)).improve(1)
-    run = Run(run.problem, run.options)
-    Linker(run).improve(run.labels, 0.01)
-    tidy(run.problem, run.labels)
+    problem, options = run.problem, run.options
+    split(problem)
+    Primal(Run(problem, options)).start(effort=0.01)
+    Linker(Run(problem, options)).start(effort=0.01)
+    Relaxation(run, Separator(problem)).improve(1)
+    tidy(problem, run.labels)

@@ -20,8 +20,7 @@ class Primal:
     def __init__(self, run: Run, linking: bool = False) -> None:
         self.run = run
         large = linking or run.problem.n > MAX_BITSET_VERTICES
-        self.linker = Linker(run) if large else None
-        self.annealer = self.linker or Annealer(run)
+        self.annealer = Linker(run) if large else Annealer(run)
 
     def start(self, effort: float = 1.0) -> None:
         """Anneal from the original colors. The number of moves is proportional to ``effort``."""

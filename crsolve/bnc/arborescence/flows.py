@@ -20,7 +20,7 @@ WORK_PER_TERM = 300
 
 # The columns of Network.node. FED is the rank of a vertex that gets its flow; INFLOW heads a list of used arcs.
 SEEN, VIA, FED, INFLOW = range(4)
-# The entries of Network.count: searches made, nodes in the last one, arcs scanned, and arcs used.
+# The entries of Network.tally: searches made, nodes in the last one, arcs scanned, and arcs used.
 _SEARCHES, _REACHED, WORK, _USED = range(4)
 NEVER = 2**31 - 1
 
@@ -42,20 +42,20 @@ class Network(NamedTuple):
     node: Ints
     queue: Ints
     used: Ints
-    count: Longs
+    tally: Longs
 
 
 @step
 def _search(net: Network, t: int, rank: int) -> int:
     """Breadth-first search from t for a node that has flow to give. Returns it, or -1. VIA ~a means against arc a."""
     node, queue = net.node, net.queue
-    net.count[_SEARCHES] += 1
-    mark = net.count[_SEARCHES]
+    net.tally[_SEARCHES] += 1
+    mark = net.tally[_SEARCHES]
     node[t, SEEN], queue[0], size, done = mark, t, 1, 0
     while done < size:
         u = queue[done]
         done += 1
-        net.count[WORK] += net.start[u + 1] - net.start[u]
+        net.tally[WORK] += net.start[u + 1] - net.start[u]
         for arc in range(net.start[u], net.start[u + 1]):
             v = net.head[arc]
             if node[v, SEEN] < mark and net.capacity[arc] - net.flow[arc] > NEGLIGIBLE and net.rank[arc] <= rank:
@@ -70,7 +70,7 @@ def _search(net: Network, t: int, rank: int) -> int:
                 node[v, SEEN], node[v, VIA], queue[size] = mark, ~arc, v
                 size += 1
             arc = net.sibling[arc]
-    net.count[_REACHED] = size
+    net.tally[_REACHED] = size
     return -1
 
 
@@ -89,8 +89,8 @@ def _augment(net: Network, t: int, end: int, amount: float) -> float:
                 net.flow[arc] += amount
                 if net.sibling[arc] == -2:
                     net.sibling[arc], net.node[v, INFLOW] = net.node[v, INFLOW], arc
-                    net.used[net.count[_USED]] = arc
-                    net.count[_USED] += 1
+                    net.used[net.tally[_USED]] = arc
+                    net.tally[_USED] += 1
             v = net.head[~arc] if arc < 0 else net.tail[arc]
     return amount
 
@@ -99,7 +99,7 @@ def _augment(net: Network, t: int, end: int, amount: float) -> float:
 def _is_dead_end(net: Network, v: int, rank: int) -> bool:
     """Whether all arcs from a node return to t's side, so that the node can join that side for free."""
     for arc in range(net.start[v], net.start[v + 1]):
-        if net.node[net.head[arc], SEEN] < net.count[_SEARCHES] and net.capacity[arc] >= 0 and net.rank[arc] <= rank:
+        if net.node[net.head[arc], SEEN] < net.tally[_SEARCHES] and net.capacity[arc] >= 0 and net.rank[arc] <= rank:
             return False
     return v != len(net.node) - 1
 
@@ -107,10 +107,10 @@ def _is_dead_end(net: Network, v: int, rank: int) -> bool:
 @step
 def _write_cut(net: Network, out: Longs, end: int, rank: int) -> int:
     """Append the arcs that leave the nodes of the last search at ``out[end]``, and return the new end."""
-    for i in range(net.count[_REACHED]):
+    for i in range(net.tally[_REACHED]):
         for arc in range(net.start[net.queue[i]], net.start[net.queue[i] + 1]):
             v = wide(net.head[arc])
-            leaves = net.node[v, SEEN] < net.count[_SEARCHES] and net.capacity[arc] >= 0 and net.rank[arc] <= rank
+            leaves = net.node[v, SEEN] < net.tally[_SEARCHES] and net.capacity[arc] >= 0 and net.rank[arc] <= rank
             if leaves and not _is_dead_end(net, v, rank):
                 out[end] = arc
                 end += 1
@@ -127,7 +127,7 @@ def find_cuts(net: Network, own: Ints, order: Longs, need: Floats, margin: float
     n, out = len(net.node) // 2, cuts[0]
     count, first = 0, 0
     for rank in order:
-        if first > budget or (count and net.count[WORK] > WORK_PER_TERM * budget):
+        if first > budget or (count and net.tally[WORK] > WORK_PER_TERM * budget):
             break
         t, missing, source = wide(own[rank]), need[rank], wide(0)
         while missing > 0:
@@ -135,10 +135,10 @@ def find_cuts(net: Network, own: Ints, order: Longs, need: Floats, margin: float
             if source < 0:
                 break
             missing -= _augment(net, t, source, missing)
-        for i in range(net.count[_USED]):
+        for i in range(net.tally[_USED]):
             arc = net.used[i]
             net.flow[arc], net.sibling[arc], net.node[net.head[arc], INFLOW] = 0, -2, -1
-        net.count[_USED] = 0
+        net.tally[_USED] = 0
         end = _write_cut(net, out, first + 1, rank) if source < 0 else first
         if source >= 0 or end - first > LONG_CUT:
             net.node[n + t, FED] = rank

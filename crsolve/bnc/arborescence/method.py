@@ -20,7 +20,7 @@ from crsolve.run import Run
 
 # Sizes are in pairs of a color and a vertex of its domain.
 # A forest up to this size goes straight to its compact model.
-MAX_DIRECT_FOREST = 300_000
+MAX_DIRECT_FOREST = 40_000
 # A larger model is solved in a child process, since building it, or one LP, would delay the time limit and Ctrl-C.
 MAX_INLINE_FOREST = 15_000
 MAX_INLINE_CUT_MODEL = 4_000
@@ -30,10 +30,9 @@ MAX_ARC_DEGREE = 3.0
 LINES_PER_PAIR = 10
 
 FIRST_EFFORT = 0.02
-# The LP's work in a turn, as a multiple of the annealer's.
-LP_SHARE = 2
-# Branch-and-cut takes over after so much annealing per pair and per typical weight in the gap.
-WORK_BEFORE_BRANCHING = 5_000
+# SCIP takes over after so much annealing per pair: on a forest, and elsewhere per typical weight in the gap.
+FOREST_WORK = 200
+WORK_PER_GAP = 5_000
 
 
 def solve(run: Run) -> None:
@@ -48,7 +47,7 @@ def solve(run: Run) -> None:
         return
     separator = Separator(problem)
     relaxation = Relaxation(run, separator)
-    _take_turns(run, linker, relaxation, pairs)
+    _take_turns(run, linker, relaxation, pairs, forest)
     if run.done:
         return
     if forest:
@@ -59,18 +58,15 @@ def solve(run: Run) -> None:
         _branch(run, search, sum(map(len, separator.domains)) <= MAX_INLINE_CUT_MODEL)
 
 
-def _take_turns(run: Run, linker: Linker, relaxation: Relaxation, pairs: int) -> None:
+def _take_turns(run: Run, linker: Linker, relaxation: Relaxation, pairs: int, forest: bool) -> None:
     """Improve the bound and the coloring with doubling effort, until branch-and-cut is both affordable and due."""
     fits = pairs <= MAX_INLINE_CUT_MODEL or pairs * LINES_PER_PAIR * BYTES_PER_LINE <= memory_size()
     effort = FIRST_EFFORT
     while not run.done:
         effort *= 2
-        stalled = relaxation.improve(LP_SHARE * linker.work(effort))
-        linker.improve(relaxation.rounded(), effort)
-        linker.start(effort)
-        linker.improve(run.labels, effort)
-        gap = (run.bound - run.value) / linker.unit
-        due = linker.work(effort) >= WORK_BEFORE_BRANCHING * pairs * min(max(gap, 1), run.problem.n)
+        stalled = relaxation.take_turn(linker, effort)
+        gap = min(max((run.bound - run.value) / linker.unit, 1), run.problem.n)
+        due = linker.work(effort) >= pairs * (FOREST_WORK if forest else WORK_PER_GAP * gap)
         if fits and stalled and (due or not run.options.heuristics):
             return
 

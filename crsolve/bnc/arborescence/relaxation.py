@@ -12,9 +12,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from crsolve.bnc.arborescence.separation import Separator
+from crsolve.bnc.arborescence.separation import Cuts, Separator
 from crsolve.graph import UNCOLORED, Floats, Ints, Longs
-from crsolve.heuristics.linking import typical_weight
+from crsolve.heuristics.linking import Linker, typical_weight
 from crsolve.jit import kernel
 from crsolve.run import Run
 
@@ -27,6 +27,8 @@ MAX_AGE = 3
 # The bound has stalled when so many rounds have closed less than this share of the gap.
 PATIENCE = 6
 STALL = 0.03
+# The LP's work in a turn, as a multiple of the first annealing's.
+LP_SHARE = 2
 # Rounding ignores smaller shares, and scales each by a random factor between 1 and 1 + NOISE.
 MIN_SHARE = 0.1
 NOISE = 0.3
@@ -97,7 +99,7 @@ class Relaxation:
         problem = run.problem
         own = np.concatenate(separator.ranked)
         h = 2 * problem.n * problem.color[own].astype(np.int64) + own
-        self.variables = self.basic = np.sort(np.concatenate((h, h[separator.rank[own] == 0] + problem.n)))
+        self.variables = self.lasting = np.sort(np.concatenate((h, h[separator.rank[own] == 0] + problem.n)))
         self.terminals = len(own)
         self.x = np.ones(len(self.variables))
         self.lengths, self.column = np.zeros(0, np.int64), np.zeros(0, np.int32)
@@ -107,48 +109,60 @@ class Relaxation:
         self.reduced, self.best, self.work = np.zeros(len(self.x)), self.prices.copy(), 0
         self.bound = float(problem.weight.sum())
 
+    def take_turn(self, linker: Linker, effort: float) -> bool:
+        """Anneal, improve the LP, and anneal from its point and from the best coloring. Returns True on a stall."""
+        linker.start(effort)
+        stalled = self.improve(LP_SHARE * linker.work(effort))
+        linker.improve(self.rounded(), effort)
+        linker.improve(self.run.labels, effort)
+        return stalled
+
     def improve(self, work: float) -> bool:
         """Make rounds until they have taken so much of the annealer's kind of work. Returns True on a stall."""
-        run, bounds, end = self.run, [], self.work + self.separator.work + work
-        while not run.done and self.work + self.separator.work < end:
-            self.separate()
-            self.optimize(ITERATIONS)
-            self.narrow_roots()
+        run, end = self.run, self.work + self.separator.work + work
+        bounds: list[float] = []
+        while self.work + self.separator.work < end:
+            for stage in self.separate, self.optimize, self.narrow_roots:
+                if run.poll():
+                    return False
+                stage()
             bounds.append(min([self.bound, *bounds[-1:]]))
             if len(bounds) > PATIENCE and bounds[-1 - PATIENCE] - bounds[-1] <= STALL * abs(bounds[-1] - run.value):
                 return True
         return False
 
     def separate(self) -> None:
-        """Replace the cuts that have long been idle by violated ones."""
-        problem = self.run.problem
-        stride = 2 * problem.n
-        ends = self._ends()
-        self.age = np.where(self.multipliers > 0, 0, self.age + 1)
-        stays = self.age <= MAX_AGE
-        lengths, terms = [self.lengths[stays]], [self.variables[self.column[np.repeat(stays, self.lengths)]]]
-        for c in range(problem.k):
+        """Replace the cuts that have long been idle by violated ones, and let the variables follow."""
+        age = np.where(self.multipliers > 0, 0, self.age + 1)
+        stays = age <= MAX_AGE
+        old_terms = self.column[np.repeat(stays, self.lengths)]
+        needed = self.x > 0
+        needed[old_terms] = needed[np.searchsorted(self.variables, self.lasting)] = True
+        ends, count, moved = self._ends(), 0, np.empty(len(self.x), np.int32)
+        variables, lengths, terms = [], [], []
+        for c in range(self.run.problem.k):
             if self.run.poll():
-                break
-            mine = slice(ends[c], ends[c + 1])
-            budget = (TERMS + TERMS_PER_VERTEX * problem.n) * len(self.separator.ranked[c]) // self.terminals
-            cuts = self.separator.separate(c, self.variables[mine] - stride * c, self.x[mine], False, MARGIN, budget)
+                return
+            cuts = self._violated(c, slice(ends[c], ends[c + 1]))
+            old = ends[c] + np.flatnonzero(needed[ends[c] : ends[c + 1]])
+            merged, position = np.unique(np.concatenate((self.variables[old], cuts.variables)), return_inverse=True)
+            moved[old] = count + position[: len(old)]
+            variables.append(merged)
             lengths.append(cuts.lengths)
-            terms.append(cuts.variables + stride * c)
-        self.lengths = np.concatenate(lengths)
-        added = len(self.lengths) - len(lengths[0])
-        self.multipliers = np.append(self.multipliers[stays], np.zeros(added))
-        self.age = np.append(self.age[stays], np.zeros(added, np.int64))
-        self._renumber(np.concatenate(terms))
+            terms.append(count + position[len(old) :])
+            count += len(merged)
+        x, added = np.zeros(count), sum(map(len, lengths))
+        x[moved[needed]] = self.x[needed]
+        self.variables, self.x = np.concatenate(variables), x
+        self.lengths = np.concatenate((self.lengths[stays], *lengths))
+        self.column = np.concatenate((moved[old_terms], *terms), dtype=np.int32)
+        self.multipliers, self.age = np.pad(self.multipliers[stays], (0, added)), np.pad(age[stays], (0, added))
 
-    def _renumber(self, terms: Longs) -> None:
-        """Let the variables be those that the cuts mention and those that have a value, and the first ones."""
-        matters = (self.x > 0) | np.isin(self.variables, self.basic, assume_unique=True)
-        old, x = self.variables[matters], self.x[matters]
-        self.variables, position = np.unique(np.concatenate((old, terms)), return_inverse=True)
-        self.x = np.zeros(len(self.variables))
-        self.x[position[: len(old)]] = x
-        self.column = position[len(old) :].astype(np.int32)
+    def _violated(self, c: int, mine: slice) -> Cuts:
+        n, separator = self.run.problem.n, self.separator
+        budget = (TERMS + TERMS_PER_VERTEX * n) * len(separator.ranked[c]) // self.terminals
+        cuts = separator.separate(c, self.variables[mine] - 2 * n * c, self.x[mine], False, MARGIN, budget)
+        return Cuts(cuts.lengths, cuts.variables + 2 * n * c)
 
     def _profit(self) -> Floats:
         problem = self.run.problem
@@ -156,7 +170,7 @@ class Relaxation:
         v = local % problem.n
         return problem.weight[v] * ((local < problem.n) & (problem.color[v] == c))
 
-    def optimize(self, iterations: int) -> None:
+    def optimize(self, iterations: int = ITERATIONS) -> None:
         """Improve the point and the multipliers, and pass their bound to the run."""
         n, width = self.run.problem.n, len(self.variables)
         c, local = np.divmod(self.variables, 2 * n)

@@ -67,8 +67,9 @@ class Separator:
         tail, head, rank = (x[self._variable].astype(np.int32) for x in (tail, head, rank))
         start, size = np.searchsorted(tail, np.arange(2 * n + 2)).astype(np.int32), len(tail)
         node, queue = np.empty((2 * n + 1, 4), np.int32), np.empty(2 * n + 1, np.int32)
-        sibling, used, count = np.full(size, -2, np.int32), np.empty(size, np.int32), np.zeros(4, np.int64)
-        self._network = Network(start, tail, head, *np.zeros((2, size)), rank, sibling, node, queue, used, count)
+        sibling, used, tally = np.full(size, -2, np.int32), np.empty(size, np.int32), np.zeros(4, np.int64)
+        capacity, flow = np.zeros((2, size))
+        self._network = Network(start, tail, head, capacity, flow, rank, sibling, node, queue, used, tally)
 
     def separate(self, c: int, variables: Longs, values: Floats, arcs: bool, margin: float, budget: int) -> Cuts:
         """Cuts of color c that a point violates by more than half the margin, of about ``budget`` terms at most.
@@ -87,12 +88,12 @@ class Separator:
         need[self.rank[rootless.variables[np.cumsum(rootless.lengths) - rootless.lengths]]] = 0
         if arcs:
             exits[self.domains[c]] = UNLIMITED
-        net.node[:], net.count[:] = (0, 0, NEVER, -1), 0
+        net.node[:], net.tally[:] = (0, 0, NEVER, -1), 0
         net.node[n : 2 * n, SEEN], net.node[2 * n, FED] = np.where(exits < 0, NEVER, 0), -1
         order = np.argsort(-need.round(2), kind="stable")[: np.count_nonzero(need > 0)]
         out = np.empty((2, budget + len(arc) + 2), np.int64)
         ends = out[1, : find_cuts(net, own, order, need, margin, budget, out)]
-        self.work += int(net.count[WORK]) + len(arc) // 4
+        self.work += int(net.tally[WORK]) + len(arc) // 4
         lengths, terms = np.diff(ends, prepend=0), self._variable[out[0, : ends.max(initial=0)]]
         return Cuts(np.concatenate((rootless.lengths, lengths)), np.concatenate((rootless.variables, terms)))
 

@@ -1,0 +1,70 @@
+import numpy as np
+import pytest
+
+import crsolve
+from crsolve import Instance
+from crsolve.heuristics.forest import CHILDREN, LABEL, PARENT, RANK
+from crsolve.heuristics.linking import Linker
+from crsolve.heuristics.primal import Primal
+from tests.oracle import optimum, small_instance
+from tests.sparse import best_value, new_run, sparse_instance
+
+
+@pytest.mark.parametrize("seed", range(60))
+def test_the_forest_stays_a_spanning_forest_of_its_classes(seed):
+    run = new_run(sparse_instance(seed, n=80, k=2 + seed % 9, extra=3 * seed))
+    problem, linker = run.problem, Linker(run)
+    linker.start(0.2)
+    label, parent, rank, children = linker.forest.node[:, [LABEL, PARENT, RANK, CHILDREN]].T
+    below = np.flatnonzero(parent >= 0)
+    roots = np.flatnonzero((parent < 0) & (label >= 0))
+    assert all(parent[v] in problem.graph.neighbors(v) for v in below)
+    assert (label[below] == label[parent[below]]).all()
+    assert (rank[below] > rank[parent[below]]).all()
+    assert children.tolist() == np.bincount(parent[below], minlength=problem.n).tolist()
+    assert linker.forest.root[label[roots]].tolist() == roots.tolist()
+    assert linker.forest.weight[-1] * linker.unit == pytest.approx(problem.value(label))
+
+
+def test_small_optima_are_nearly_always_found():
+    found = 0
+    for seed in range(120):
+        run = new_run(sparse_instance(seed))
+        Linker(run).start()
+        found += run.value == pytest.approx(best_value(run.problem), rel=1e-5)
+    assert found >= 114
+
+
+def test_a_far_fragment_is_attached_through_another_class():
+    colors = ["a"] * 5 + ["b", *range(40)] + ["a"] * 5
+    weights = [20] * 5 + [1] + [0] * 40 + [20] * 5
+    run = new_run(Instance.from_arrays(range(51), [(v, v + 1) for v in range(50)], colors, weights))
+    Linker(run).start()
+    assert run.value == 200
+
+
+def test_primal_takes_large_graphs_from_the_start_and_from_a_point():
+    instance = sparse_instance(0, n=3000, k=10, extra=3000)
+    run, guided, off = new_run(instance), new_run(instance), new_run(instance, heuristics=False)
+    before = run.value
+    Primal(run).start(0.1)
+    Primal(off).start(0.1)
+    Primal(guided).from_lp((run.labels == np.arange(10)[:, None]).astype(float), 0.01)
+    assert off.value == before < 0.5 * run.value
+    assert guided.value >= run.value
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_the_method_brackets_the_optimum(seed):
+    instance = small_instance(seed)
+    result = crsolve.solve(instance, "heuristic", reductions=seed % 4 > 0)
+    assert result.kept - 1e-9 <= optimum(instance) <= result.bound + 1e-9
+
+
+def test_the_method_ends_by_itself_and_repeats():
+    instance = sparse_instance(0, n=600, k=12, extra=500)
+    first, second, other = (crsolve.solve(instance, "heuristic", seed=seed) for seed in (1, 1, 2))
+    assert (first.status, first.method) == ("feasible", "heuristic")
+    assert (first.coloring, first.bound) == (second.coloring, second.bound)
+    assert first.coloring != other.coloring
+    assert first.gap < 0.2

@@ -1,0 +1,50 @@
+"""Seeded instances with cut vertices, and of sizes beyond enumeration."""
+
+import functools
+import random
+
+from crsolve import Instance
+from crsolve.options import Options
+from crsolve.problem import Problem
+from crsolve.run import Run
+from tests.oracle import WEIGHT_KINDS, best_packing
+
+
+@functools.cache
+def sparse_instance(seed, n=12, k=4, extra=2, cut=0.1, blank=0.25):
+    """A random tree that lacks a share of its edges and has some extra ones. Colors tend to follow the tree."""
+    rng = random.Random(seed)
+    parents = [rng.randrange(max(0, v - rng.choice([2, n])), v) for v in range(1, n)]
+    edges = [(u, v) for v, u in enumerate(parents, 1) if rng.random() >= cut]
+    edges += [rng.sample(range(n), 2) for _ in range(extra)]
+    colors, loyalty = [0], rng.choice([0, 0.5])
+    for u in parents:
+        colors.append(colors[u] if rng.random() < loyalty else rng.randrange(k))
+    colors = [None if rng.random() < blank else c for c in colors]
+    weights = [WEIGHT_KINDS[seed % len(WEIGHT_KINDS)](rng) for _ in range(n)]
+    return Instance.from_arrays(range(n), edges, colors, weights)
+
+
+def side_by_side(instances):
+    """The disjoint union, with separate colors."""
+    edges, colors, weights = [], [], []
+    for i, instance in enumerate(instances):
+        edges += (instance.edges + len(colors)).tolist()
+        colors += [None if c < 0 else f"{i}-{c}" for c in instance.labels]
+        weights += instance.weights.tolist()
+    return Instance.from_arrays(range(len(colors)), edges, colors, weights)
+
+
+def new_run(instance, **options):
+    return Run(Problem.from_instance(instance), Options(**options))
+
+
+def best_value(problem, domains=None):
+    """A problem's optimum by enumeration, with each color held to its domain."""
+    profits = []
+    for c in range(problem.k):
+        allowed = range(problem.n) if domains is None else domains[c].tolist()
+        profits.append(
+            [problem.weight[v] * (problem.color[v] == c) if v in allowed else -1e18 for v in range(problem.n)]
+        )
+    return best_packing(problem.n, problem.edges.tolist(), profits)
