@@ -1,6 +1,7 @@
 """Choosing the columns of the color and the weight, and reading one value per vertex from them."""
 
 import math
+import re
 from collections import Counter
 from collections.abc import Hashable, Sequence
 from typing import TypeVar
@@ -17,6 +18,10 @@ Value = TypeVar("Value", bound=Hashable)
 Column = tuple[Labels, int]
 
 _TECHNICAL = frozenset({"size", "weight", "index", "selected", "suid"})
+# Added by drawing programs, by pandas, and by BEAST and MrBayes.
+_GENERATED = re.compile(
+    r"(?:graphics|LabelGraphics|vertex)\..*|Unnamed: \d+|.*\.(?:set|prob)|.*_(?:95%_?HPD|median|range)|prob[(+_].*"
+)
 _COORDINATES = (("x", "y", "z"), ("r", "g", "b"))
 # From this many values on, a column in which none repeats holds names and not classes.
 _ENOUGH_VALUES = 8
@@ -58,9 +63,9 @@ def color_column(labels: Labels, rank: str | None, taken: Column | None, missing
 
 
 def _has_other_role(table: Table, j: int, values: list[str]) -> bool:
-    """Whether a column holds names, row numbers, weights, or what a drawing program has added."""
+    """Whether a column holds names, row numbers, weights, or what a program has added."""
     heading, word, words = table.header[j], folded(table.header[j]), set(map(folded, table.header))
-    if heading.startswith(("graphics.", "LabelGraphics.", "vertex.")) or word in _TECHNICAL:
+    if _GENERATED.fullmatch(heading) or word in _TECHNICAL:
         return True
     if any(word in group and words.issuperset(group[:2]) for group in _COORDINATES):
         return True
@@ -87,18 +92,28 @@ def read_colors(column: Column, vertices: list[str], rank: str | None, missing: 
     if blanks := Counter(cells[i] for i in used if not texts[i]):
         kinds = listed(f"{count:,} {quoted(text) if text else 'empty'}" for text, count in blanks.most_common())
         notes.append(f"{counted(blanks.total(), 'cell')} read as missing ({kinds})")
-    if rank is not None and (lineage.is_lineage(texts) or not matching([table.header[j]], rank)):
-        if not lineage.is_lineage(texts):
-            raise table.error(f"--rank needs lineages such as 'k__Bacteria; p__Firmicutes', not {table.example(j)}")
-        whole, texts = texts, lineage.cut(texts, rank, missing, notes)
-        if not any(texts):
-            raise table.error(f"no lineage in {table.example(j)} reaches the rank {quoted(rank)}")
+    if rank is not None:
+        whole, texts = texts, _at_rank(column, texts, rank, missing)
         if unknown := sum(bool(whole[i]) and not texts[i] for i in used):
             notes.append(f"{counted(unknown, 'lineage')} unknown at that rank")
     elif any(texts) and lineage.is_lineage(texts):
         notes.append("whole lineages are the colors (--rank cuts them)")
     _note_near_twins({texts[i] for i in used}, notes)
     return _per_vertex(labels, vertices, [text or None for text in texts], "colors")
+
+
+def _at_rank(column: Column, texts: list[str], rank: str, missing: Missing) -> list[str]:
+    """Lineages cut at the rank, or the taxa in a column that is named after it."""
+    labels, j = column
+    table = labels.table
+    if lineage.is_lineage(texts):
+        if not any(taxa := lineage.cut(texts, rank, missing, table.source.notes)):
+            raise table.error(f"no lineage in {table.example(j)} reaches the rank {quoted(rank)}")
+        return taxa
+    if not matching([table.header[j]], rank):
+        raise table.error(f"--rank needs lineages such as 'k__Bacteria; p__Firmicutes', not {table.example(j)}")
+    # In a reference package every name is a taxon with an id of its own.
+    return texts if labels.from_file else ["" if lineage.is_unknown(text) else text for text in texts]
 
 
 def _note_near_twins(colors: set[str], notes: list[str]) -> None:

@@ -32,6 +32,8 @@ FORMATS = {
 }
 # Content that leaves no doubt, whatever the extension says.
 _UNMISTAKABLE = ("graphml", "gexf", "nexus", "pajek")
+# Formats that are not read, and that could pass for an edge table.
+_FOREIGN = (".adjlist", ".col", ".clq", ".dimacs", ".dl", ".dot", ".gdf", ".gv", ".lgl", ".metis", ".tgf", ".vna")
 
 
 def format_of(source: Source, name: str | None = None) -> str:
@@ -51,7 +53,16 @@ def format_of(source: Source, name: str | None = None) -> str:
     found = sure or _by_suffix(source.suffix) or next(key for key in FORMATS if FORMATS[key].recognize(source))
     if found in ("edges", "sif") and source.head[:9].lower().startswith(("<?xml", "<!doctype", "<html")):
         raise source.error("this is a web page, or XML that is neither GraphML nor GEXF")
+    if found in ("edges", "sif") and source.suffix in _FOREIGN:
+        raise source.error(f"{source.suffix} files are not read; save it as GraphML, or name its format with --format")
     return found
+
+
+def require_table(source: Source) -> None:
+    """Refuse a graph or a tree in the place of the label table, as when the two are swapped."""
+    kind = _by_suffix(source.suffix)
+    if kind not in (None, "edges", "pajek") and not source.zipped and FORMATS[kind].recognize(source):
+        raise source.error(f"--colors takes a table with a row for each vertex, and this file is {kind}")
 
 
 def _by_suffix(suffix: str) -> str | None:

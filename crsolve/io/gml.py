@@ -10,7 +10,8 @@ from crsolve.io.words import counted, quoted
 
 Items = list[tuple[str, Any]]
 
-_TOKEN = re.compile(r'#[^\n]*|"[^"]*"|[\[\]"]|[^\s\[\]"]+')
+# Gephi writes keys of two words, such as Modularity Class.
+_TOKEN = re.compile(r'#[^\n]*|"[^"]*"|[\[\]"]|^[ \t]*[A-Z]\w* [A-Za-z]\w*(?= ["\d-])|[^\s\[\]"]+', re.MULTILINE)
 _ENTITY = re.compile(r"&#?\w{1,8};")
 _START = re.compile(r"(?:^|\s)graph\s*\[", re.IGNORECASE)
 
@@ -63,7 +64,7 @@ def _items(source: Source) -> Items:
         elif key is None:
             if token[0] in '[]"':
                 raise source.error_at(f"expected a key, found {quoted(token)}", match.start())
-            key = token
+            key = token.lstrip()
         elif token == "]":
             raise source.error_at(f"the key {quoted(key)} has no value", match.start())
         else:

@@ -44,8 +44,11 @@ def _data(node: Element, names: Mapping[str, str]) -> dict[str, str]:
         key = data.get("key", "")
         if not len(data):
             values[names.get(key, key)] = data.text or ""
-        elif (label := data.findtext(".//NodeLabel")) is not None:
+        # yEd keeps the name and the color in its drawing of the node.
+        if (label := data.findtext(".//NodeLabel")) is not None:
             values.setdefault("label", label.strip())
+        if (fill := data.find(".//Fill")) is not None:
+            values.setdefault("graphics.fill", fill.get("color", ""))
     return values
 
 

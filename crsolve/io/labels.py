@@ -9,7 +9,7 @@ from crsolve.io.network import NAMING_ATTRIBUTES, Network
 from crsolve.io.rows import SPACE, Sheet
 from crsolve.io.source import Source
 from crsolve.io.table import ID_HEADINGS, TITLE_ROWS, Table, adopt_remark, as_table, likely_header, sheets, usual_width
-from crsolve.io.words import NUMBER, appearance, counted, folded, listed, quoted
+from crsolve.io.words import NUMBER, appearance, counted, folded, listed, quoted, unfloated
 
 
 @dataclass
@@ -33,7 +33,7 @@ class Labels:
 
 
 class _Directory:
-    """Finds vertices by one kind of name: as spelled, or else with spaces and underscores counted as the same."""
+    """Finds vertices by one kind of name: as spelled, or else the one vertex whose name is loosely the same."""
 
     def __init__(self, kind: str, names: list[str]) -> None:
         self.kind = kind
@@ -41,11 +41,23 @@ class _Directory:
         for v, name in enumerate(names):
             if name.strip():
                 self.exact.setdefault(name.strip(), []).append(v)
-        forms = Counter(map(_loose, self.exact))
-        self.loose = {form: found for name, found in self.exact.items() if forms[form := _loose(name)] == 1}
+        self.respelled: dict[str, list[str]] = {}
+        for name in self.exact:
+            if (form := _loose(name)) != name:
+                self.respelled.setdefault(form, []).append(name)
 
     def find(self, name: str) -> list[int]:
-        return self.exact.get(name) or self.loose.get(_loose(name), [])
+        if name in self.exact:
+            return self.exact[name]
+        form = _loose(name)
+        similar = self.respelled.get(form, []) + [form] * (form in self.exact)
+        return self.exact[similar[0]] if len(similar) == 1 else []
+
+    def join(self, names: list[str]) -> list[list[int]]:
+        """Each name's vertices. A vertex that is named exactly is not also found loosely."""
+        taken = {self.exact[name][0] for name in names if name in self.exact}
+        found = zip(names, map(self.find, names), strict=True)
+        return [vertices if name in self.exact or taken.isdisjoint(vertices) else [] for name, vertices in found]
 
     def count(self, names: Collection[str]) -> int:
         return len({v for name in set(names) for v in self.find(name)})
@@ -80,20 +92,20 @@ def joined_labels(source: Source, network: Network, key: str | None, sheet: str 
     table = _table(_label_sheet(sheets(source, known), sheet, known), known, [*wanted, *filter(None, [key])])
     _require_aligned(table)
     j, directory = _key_column(table, directories, network, key)
-    owners = [directory.find(name) for name in table.columns[j]]
+    owners = directory.join(table.columns[j])
     by = f", matched to the attribute {quoted(directory.kind)}" if directory.kind else ""
     header = "" if table.has_header else " (no header)"
     source.notes.append(f"vertex names from column {quoted(table.header[j])} of {source.path.name}{header}{by}")
     _count_unmatched(source, network, table.columns[j], owners)
-    if loose := sum(
-        bool(found) and name not in directory.exact for name, found in zip(table.columns[j], owners, strict=True)
-    ):
-        source.notes.append(f"{counted(loose, 'name')} matched only with '_' as a space or accents composed")
+    rows = zip(table.columns[j], owners, strict=True)
+    if loose := [(name, found[0]) for name, found in rows if found and name not in directory.exact]:
+        example = f"{quoted(loose[0][0])} for {quoted(network.vertices[loose[0][1]])}"
+        source.notes.append(f"{counted(len(loose), 'name')} matched only in another spelling, such as {example}")
     return Labels(table, owners, [j])
 
 
 def _loose(name: str) -> str:
-    return appearance(name).replace("_", " ")
+    return unfloated(appearance(name)).replace("_", " ")
 
 
 def _one_column(source: Source) -> bool:
@@ -143,6 +155,8 @@ def _table(sheet: Sheet, known: Container[str], wanted: list[str]) -> Table:
     if not first and not asked.isdisjoint(map(folded, rows[0])):
         first = 1
     top = likely_header(leading[:first], width, wanted)
+    if first and width == 2 and len(rows[first - 1]) == 1 and folded(rows[first - 1][0]) in asked:
+        top = first - 1  # R writes a single column under one heading.
     if top is None:
         return as_table(sheet, first if first < len(leading) else 0, False)
     named = not (asked | ID_HEADINGS).isdisjoint(map(folded, rows[top]))
@@ -181,8 +195,10 @@ def _key_column(
     most = max(best[j][0] for j in named or columns)
     tied = [j for j in named or columns if best[j][0] == most]
     tied = [j for j in tied if not best[j][1].kind] or tied
-    joins = [[best[j][1].find(name) for name in table.columns[j]] for j in tied]
-    if table.has_header and any(join != joins[0] for join in joins):
+    if key is None and tied == [0] and table.numbers_its_rows():
+        tied += [j for j in columns[1:] if best[j][0] > most / 2 and len(set(table.columns[j])) == len(table.numbers)]
+    joins = [best[j][1].join(table.columns[j]) for j in tied] if table.has_header and len(tied) > 1 else []
+    if any(join != joins[0] for join in joins):
         raise table.error(f"several columns could name the vertices; choose one with --id: {table.describe(tied)}")
     return tied[0], best[tied[0]][1]
 

@@ -26,6 +26,10 @@ def is_lineage(values: Iterable[str]) -> bool:
     return sum(bool(_SEPARATOR.search(text) or "__" in text[:5]) for text in texts) > len(texts) / 3
 
 
+def is_unknown(taxon: str) -> bool:
+    return bool(_UNKNOWN.fullmatch(taxon))
+
+
 def cut(values: list[str], rank: str, is_missing: Missing, notes: list[str]) -> list[str]:
     """Each lineage down to the rank, or nothing where that rank is unknown.
 
@@ -46,7 +50,7 @@ def cut(values: list[str], rank: str, is_missing: Missing, notes: list[str]) -> 
             end = depth + (bool(letters) and taxa[0].lower() in ("root", "cellular organisms"))
             by_position |= bool(letters) and len(taxa) > 1 and not any(prefixes)
         name = _bare(taxa[end]) if end < len(taxa) else ""
-        known = not (_UNKNOWN.fullmatch(name) or is_missing(name))
+        known = not (is_unknown(name) or is_missing(name))
         colors[value] = spellings.setdefault(tuple(taxa[: end + 1]), "".join(parts[: 2 * end + 1])) if known else ""
     if by_position:
         notes.append(f"lineages have no prefixes, so the {rank} is taken to be level {depth + 1}")

@@ -10,6 +10,8 @@ from crsolve.io.source import Source
 from crsolve.io.tree import Tree
 from crsolve.io.words import counted
 
+COUNTS = re.compile(r"\A\s*\d+(?:[ \t]+\d+)?[ \t]*\n\s*(?=\()")
+
 _SUPPORT = re.compile(r"[\d.eE+\-/%]*")
 _ANNOTATION = re.compile(r"""(?:^&|,)\s*([^=,]+)=\s*(?:"([^"]*)"|'([^']*)'|(\{(?:[^{}]|\{[^{}]*\})*\}|[^,]*))""")
 _PLAIN_LABEL = re.compile(r"""[^\s(),:;\[\]{}=\\"']*""")
@@ -19,7 +21,7 @@ _UNSAFE = re.compile(r'[\[\]"\r\n]|%(?=[0-9A-Fa-f]{2})')
 
 def recognize(source: Source) -> bool:
     """Whether a parenthesis comes first. Edge lists of tuples start so too, but close it on every line."""
-    start = re.sub(r"^(?:\[[^\]]*\]\s*)+", "", source.head)
+    start = re.sub(r"^(?:\[[^\]]*\]\s*)+", "", COUNTS.sub("", source.head))
     return start.startswith("(") and (";" in source.text or len(start.split()) == 1 or ":" in start)
 
 
@@ -31,7 +33,7 @@ def parse(source: Source) -> Network:
     from crsolve.io.phylogeny import first_tree
 
     nexus = recognize_nexus(source)
-    if not nexus and not re.match(r"[(\[]|[^\n]*;\s*$", source.head):
+    if not nexus and not re.match(r"[(\[]|[^\n]*;\s*$", COUNTS.sub("", source.head)):
         raise source.error("expected a tree, which starts with '(' or '#NEXUS'")
     tree, comments = first_tree(source, "nexus" if nexus else "newick")
     count = len(re.findall(r"(?im)^[ \t]*u?tree\s" if nexus else r";\s*(?:\[[^\]]*\]\s*)*\(", source.text))

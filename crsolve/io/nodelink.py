@@ -16,9 +16,10 @@ def recognize(source: Source) -> bool:
 def parse(source: Source) -> Network:
     document = source.json(parse_int=str, parse_float=str, parse_constant=str)
     graph = document.get("elements", document) if isinstance(document, dict) else None
+    if isinstance(graph, dict) and "coloring" in graph and not isinstance(graph.get("nodes"), list):
+        raise source.error("this is a solution, which comes after the graph")
     if not isinstance(graph, dict) or "nodes" not in graph:
-        hint = "; this is a solution, which comes after the graph" if graph and "coloring" in graph else ""
-        raise source.error(f'expected a JSON object with "nodes", and "links" or "edges"{hint}')
+        raise source.error('expected a JSON object with "nodes", and "links" or "edges"')
     lists = [key for key in ("links", "edges") if key in graph]
     if not lists or not all(isinstance(graph[key], list) for key in ("nodes", *lists)):
         raise source.error('expected a list of "nodes", and a list of "links" or "edges"')

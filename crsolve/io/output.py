@@ -10,6 +10,7 @@ from pathlib import Path
 
 from crsolve.errors import InputError
 from crsolve.io.source import FilePath
+from crsolve.io.words import reason
 
 _FORMULA = re.compile(r"'*(?:\s*[=+\-@＝＋－＠]|[\t\r\n])")
 _NUMBER = re.compile(r"-(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?")
@@ -18,14 +19,14 @@ _NUMBER = re.compile(r"-(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?")
 def require_writable(path: FilePath) -> None:
     """Raise `InputError` unless a file can be saved there. Call it before the work whose outcome it will hold."""
     target = Path(os.path.realpath(path))
-    if target.is_dir():
-        raise InputError(f"cannot write {path}: it is a folder")
-    if not target.parent.is_dir():
-        raise InputError(f"cannot write {path}: the folder {Path(path).parent} does not exist")
-    if target.exists() and not os.access(target, os.W_OK):
-        raise InputError(f"cannot write {path}: permission denied")
-    if not _is_stream(path):
-        with _reporting(path):
+    with _reporting(path):
+        if target.is_dir():
+            raise InputError(f"cannot write {path}: it is a folder")
+        if not target.parent.is_dir():
+            raise InputError(f"cannot write {path}: the folder {Path(path).parent} does not exist")
+        if target.exists() and not os.access(target, os.W_OK):
+            raise InputError(f"cannot write {path}: permission denied")
+        if not _is_stream(path):
             _create_beside(target).unlink()
 
 
@@ -80,4 +81,4 @@ def _reporting(path: FilePath) -> Iterator[None]:
     try:
         yield
     except OSError as error:
-        raise InputError(f"cannot write {path}: {(error.strerror or str(error)).lower()}") from None
+        raise InputError(f"cannot write {path}: {reason(error)}") from None

@@ -11,6 +11,7 @@ from typing import Any
 import dendropy
 from dendropy.utility.error import DataParseError
 
+from crsolve.io.newick import COUNTS
 from crsolve.io.source import Source
 from crsolve.io.tree import Tree
 
@@ -19,9 +20,11 @@ _COMMENT = r"\[(?:[^\[\]]|\[[^\]]*+\]?)*+\]?"
 _TAXON_LIST = re.compile(rf"\btaxlabels\s((?:{_QUOTED}|{_COMMENT}|[^;])*+);", re.IGNORECASE)
 _TAXON = re.compile(rf"({_QUOTED}|[^\s\[]+)((?:\s*{_COMMENT})*)|{_COMMENT}")
 _LEXEME = re.compile(
-    rf"""{_QUOTED}|{_COMMENT}|"(?P<double>[^"]*)"(?=\s*[,:;)\[])|(?P<gap>,(?=\s*\)))|:\s*[^\s(),:;\[]*"""
+    rf"""{_QUOTED}|{_COMMENT}|"(?P<double>[^"]*)"(?=\s*[,:;)\[])|(?P<gap>,(?=\s*\)))|:\s*(?P<length>[^\s(),:;\[]*)"""
     r"""|(?P<bare>[^\s(),:;\[\]'](?:[^\n(),:;\[\]]*[^\s(),:;\[\]])?)|;"""
 )
+# DendroPy skips the older command UTREE.
+_UNROOTED = re.compile(r"(?im)^([ \t]*)utree\s")
 _NEEDS_QUOTES = re.compile(r"""[\s{}=\\"']""")
 _recursion_lock = threading.Lock()
 
@@ -50,7 +53,7 @@ class _EndingStream(io.StringIO):
 
 def first_tree(source: Source, schema: str) -> tuple[Tree, list[list[str]]]:
     """The tree in preorder, and each vertex's comments."""
-    text = source.text if schema == "nexus" else _strict_newick(source)
+    text = _UNROOTED.sub(r"\1 tree ", source.text) if schema == "nexus" else _strict_newick(source)
     trees = _Tree.yield_from_files(
         [_EndingStream(text + "\n;\nend;\n") if schema == "nexus" else io.StringIO(text)],
         schema,
@@ -92,8 +95,11 @@ def _taxon_comments(text: str) -> dict[str, list[str]]:
 
 
 def _strict_newick(source: Source) -> str:
-    """The first statement, with the quotes and the last semicolon that many programs leave out."""
-    text, parts, done = source.text, [], 0
+    """The first statement, with the quotes and the last semicolon that many programs leave out.
+
+    A line of counts above it (PHYLIP, PAML), lengths that are NA (R) and edge numbers in braces (pplacer) are dropped.
+    """
+    text, parts, done = COUNTS.sub(lambda found: re.sub(r"\d", " ", found[0]), source.text, count=1), [], 0
     for match in _LEXEME.finditer(text):
         if match[0] == ";":
             text = text[: match.start()]
@@ -101,6 +107,9 @@ def _strict_newick(source: Source) -> str:
         label = match["double"] or match["bare"]
         if match["gap"] or (label and _NEEDS_QUOTES.search(match[0])):
             parts += [text[done : match.start()], ",:nan" if match["gap"] else "'" + label.replace("'", "''") + "'"]
+            done = match.end()
+        elif match["length"] and (match["length"] == "NA" or "{" in match["length"]):
+            parts += [text[done : match.start("length")], match["length"].partition("{")[0].replace("NA", "nan")]
             done = match.end()
     statement = "".join([*parts, text[done:]])
     structure = _LEXEME.sub("", statement)

@@ -1,6 +1,7 @@
 """`read`: from the user's files to an instance, with one notice of all that was chosen or ignored."""
 
 import logging
+import os
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
@@ -12,7 +13,7 @@ from crsolve.instance import Instance
 from crsolve.io import columns, edges, limits, refpkg
 from crsolve.io.assembly import assemble, captions
 from crsolve.io.columns import Column
-from crsolve.io.formats import FORMATS, format_of
+from crsolve.io.formats import FORMATS, format_of, require_table
 from crsolve.io.labels import Labels, joined_labels, own_labels
 from crsolve.io.network import Network, distinct_names
 from crsolve.io.source import FilePath, Source, require_encoding
@@ -80,7 +81,7 @@ def read(
     elif id is not None:
         _rename(network, columns.named_column(tables, id, "--id"))
     is_missing = missing_test(_texts(missing), _texts(literal))
-    by_degree = weight == "degree" and not any(weight in found.table.header for found in tables)
+    by_degree = str(weight).lower() == "degree" and not any(weight in found.table.header for found in tables)
     weighed = None if weight is None or by_degree else columns.named_column(tables, weight, "--weight")
     labels = _colors(network, tables, color, rank, weighed, is_missing)
     weights = _degrees(network) if by_degree else _weights(network, tables, weighed, labels, is_missing)
@@ -118,7 +119,12 @@ def _table_source(source: Source, kind: str, colors: FilePath | None, color: str
     if colors is None and color is None and kind == "pajek" and source.suffix == ".net":
         beside = source.path.with_name(source.stem + ".clu")
         colors = beside if beside.is_file() else None
-    return None if colors is None else Source(colors, source.encoding, source.notes)
+    if colors is None:
+        return None
+    if not Path(colors).suffix and not os.path.exists(colors):
+        raise InputError(f"{colors}: there is no such file for --colors; an attribute or column goes in --color")
+    require_table(table := Source(colors, source.encoding, source.notes))
+    return table
 
 
 def _parse(source: Source, kind: str, endpoints: list[str], table: Source | None) -> Network:

@@ -8,8 +8,8 @@ from pathlib import PurePosixPath
 from crsolve.io import newick
 from crsolve.io.network import Network
 from crsolve.io.source import Source
-from crsolve.io.table import read_table
-from crsolve.io.words import counted, quoted
+from crsolve.io.table import matching, read_table
+from crsolve.io.words import counted, quoted, unfloated
 
 MANIFEST = "CONTENTS.json"
 
@@ -38,6 +38,7 @@ def parse(source: Source) -> Network:
     names = {
         taxon: name if name and uses[rank, name] == 1 else f"{name} ({taxon})"
         for taxon, rank, name in zip(taxa["tax_id"], taxa["rank"], taxa["tax_name"], strict=True)
+        if taxon
     }
     ranks = [key for key in taxa if key not in ("tax_id", "parent_id", "rank", "tax_name")]
     by_rank = {rank: [names.get(taxon, taxon) for taxon in _picked(taxa[rank], taxon_rows)] for rank in ranks}
@@ -63,7 +64,10 @@ def _member(source: Source, name: str) -> Source:
 
 
 def _columns(source: Source, *required: str) -> dict[str, list[str]]:
+    """The columns by heading. pandas turns the ids in a column with gaps into numbers such as 1578.0."""
     table = read_table(source, required)
+    for j in set(range(len(table.header))).difference(matching(table.header, "seqname")):
+        table.columns[j] = list(map(unfloated, table.columns[j]))
     found = {name: table.columns[table.find(name, "a reference package")] for name in required}
     return dict(zip(table.header, table.columns, strict=True)) | found
 
@@ -76,6 +80,9 @@ def _rows(source: Source, keys: list[str], column: list[str], noun: str, name: s
             f"{name} lists {quoted(next(k for i, k in enumerate(column) if index.get(k, i) != i))} twice"
         )
     if absent := [key for key in keys if key and key not in index]:
+        if len(absent) == sum(map(bool, keys)):
+            theirs = f"names like {quoted(next(iter(index)))}" if index else "no rows"
+            raise source.error(f"no {noun} has a row in {name}: it has {theirs}, and none for {quoted(absent[0])}")
         source.notes.append(f"{counted(len(absent), noun)} without a row in {name}, such as {quoted(absent[0])}")
     return [index.get(key) for key in keys]
 

@@ -16,9 +16,11 @@ SPACE = " "
 # In order of preference, where several fit.
 _DELIMITERS = ("\t", ",", ";", SPACE, "|")
 _SAMPLE_LINES = 300
+_BLOCK_LINES = 200
 _COMMENT = re.compile(r"\s*(?:#(?:[\s#!]|$|q2:)|%(?:[\s%]|$)|//|```)")
 _RECORD = re.compile(r'(?:(?<![^\s,;|"])"[^"]*"|.)+')
-_FIELD = re.compile(r'"((?:[^"]|"")*)"(?!\S)|(\S+)')
+# R puts a backslash before a quotation mark in a cell, where others double it.
+_FIELD = re.compile(r'"((?:[^"]|"")*)"(?!\S)|"((?:[^"\\]|\\.)*)"(?!\S)|(\S+)')
 
 
 @dataclass
@@ -31,6 +33,8 @@ class Sheet:
         Each row's line in the file.
     remark
         The cells of the last comment above the first row, which may be the header.
+    shared
+        One string for all equal cells, which saves most of the memory of a long edge table.
     """
 
     source: Source
@@ -39,12 +43,11 @@ class Sheet:
     delimiter: str = ""
     title: str = ""
     remark: Row = ()
-    _shared: dict[str, str] = field(default_factory=dict)
+    shared: dict[str, str] = field(default_factory=dict)
 
     def add(self, number: int, cells: Iterable[str]) -> None:
-        """Equal cells share one string, which saves most of the memory of a long edge table."""
         texts = list(map(str.strip, cells))
-        row = tuple(map(self._shared.setdefault, texts, texts))
+        row = tuple(map(self.shared.setdefault, texts, texts))
         end = len(row)
         while end and not row[end - 1]:
             end -= 1
@@ -70,13 +73,17 @@ def split_text(source: Source, names: Container[str] = ()) -> Sheet:
         _fill(sheet, lines, strict=False)
     if delimiter == "\t":
         _split_stray_spaces(sheet)
+        _note_swallowed_rows(sheet)
     return sheet
 
 
 def _fill(sheet: Sheet, lines: list[str], strict: bool) -> None:
     """Quoted cells may span lines only in a file whose quotes are all in order."""
-    numbered = enumerate(lines, 1)
+    numbered, plain = enumerate(lines, 1), _last_marked_line(sheet.source.text)
     for number, line in numbered:
+        if number > plain + 1:
+            _fill_plain(sheet, lines, number - 1)
+            break
         if _COMMENT.match(line):
             if not sheet.rows:
                 sheet.remark = tuple(cell.strip() for cell in _cells(line.lstrip("#%/ "), sheet.delimiter))
@@ -91,6 +98,25 @@ def _fill(sheet: Sheet, lines: list[str], strict: bool) -> None:
             sheet.add(number, line.split("\t") if cells[-1].endswith("\n") else cells)
 
 
+def _last_marked_line(text: str) -> int:
+    """The number of the last line that may hold a quotation, a comment or a dictionary."""
+    return text.count("\n", 0, max(0, *map(text.rfind, ('"', "#", "%", "//", "`", "{")))) + 1
+
+
+def _fill_plain(sheet: Sheet, lines: list[str], start: int) -> None:
+    """Lines that only need splitting are taken many at a time, where they have equal widths and no empty cell."""
+    separator = None if sheet.delimiter == SPACE else sheet.delimiter
+    for first in range(start, len(lines), _BLOCK_LINES):
+        block = [line.split(separator) for line in lines[first : first + _BLOCK_LINES]]
+        cells, width = list(map(str.strip, chain.from_iterable(block))), len(block[0])
+        if cells and all(cells) and set(map(len, block)) == {width}:
+            sheet.rows += zip(*[map(sheet.shared.setdefault, cells, cells)] * width, strict=True)
+            sheet.numbers += range(first + 1, first + 1 + len(block))
+        else:
+            for number, row in enumerate(block, first + 1):
+                sheet.add(number, row)
+
+
 def _record(lines: Iterator[str], delimiter: str) -> list[str]:
     return next(csv.reader((line + "\n" for line in lines), delimiter=delimiter, skipinitialspace=True, strict=True))
 
@@ -99,7 +125,8 @@ def _cells(line: str, delimiter: str) -> list[str]:
     if delimiter == SPACE:
         # networkx ends each line of an edge list with a dictionary.
         line = line.partition(" {")[0] if line.rstrip().endswith("}") else line
-        return [a.replace('""', '"') + b for a, b in _FIELD.findall(line)] if '"' in line else line.split()
+        fields = _FIELD.findall(line) if '"' in line else ()
+        return [a.replace('""', '"') + b.replace('\\"', '"') + c for a, b, c in fields] or line.split()
     if '"' in line and len(line) < csv.field_size_limit():
         return next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
     return line.split(delimiter)
@@ -141,6 +168,13 @@ def _decimal_commas_alone(row: list[str]) -> bool:
 def _regular(rows: list[list[str]]) -> int:
     """How many rows have the most common number of cells."""
     return max(Counter(map(len, rows)).values())
+
+
+def _note_swallowed_rows(sheet: Sheet) -> None:
+    """Many programs write tabs without quoting, so two stray quotation marks can join the rows between them."""
+    rows = zip(sheet.numbers, sheet.rows, strict=True) if '"' in sheet.source.text else ()
+    if line := next((number for number, row in rows if any("\n" in cell and "\t" in cell for cell in row)), None):
+        sheet.source.notes.append(f"quotation marks on line {line} of {sheet.source.path.name} join several lines")
 
 
 def _split_stray_spaces(sheet: Sheet) -> None:

@@ -69,8 +69,10 @@ def own_names(instance: Instance, coloring: Mapping[str, str | None], path: File
 
 
 def by_text(names: Sequence[Hashable]) -> dict[str, Hashable]:
-    """Names by their text, and by that text as an editor or a spreadsheet may have trimmed it."""
-    return {str(name).strip(): name for name in names} | {str(name): name for name in names}
+    """Names by their text, and by that text as it may come back: trimmed, or with other line ends."""
+    exact = {str(name): name for name in names}
+    relined = {text.replace("\r\n", "\n").replace("\r", "\n"): name for text, name in exact.items()}
+    return {text.strip(): name for text, name in relined.items()} | relined | exact
 
 
 def is_published(source: Source) -> bool:

@@ -17,6 +17,7 @@ from typing import Any
 
 from crsolve.errors import InputError
 from crsolve.io import limits
+from crsolve.io.words import reason
 
 FilePath = str | os.PathLike[str]
 
@@ -103,8 +104,9 @@ class Source:
                 yield number, line
 
     def json(self, **options: Any) -> Any:
+        text = self.text
         try:
-            return json.loads(self.text, **options)
+            return json.loads(text, **options)
         except json.JSONDecodeError as error:
             raise self.error_at(f"the JSON is damaged or cut short: {error.msg.lower()}", error.pos) from None
         except RecursionError:
@@ -128,7 +130,7 @@ class Source:
                 limits.require_at_most(os.fstat(file.fileno()).st_size, limits.MAX_BYTES, "bytes", self.name)
                 return self._read(file, lambda: limits.MAX_BYTES)
         except OSError as error:
-            raise self.error(f"cannot be read: {(error.strerror or str(error)).lower()}") from None
+            raise self.error(f"cannot be read: {reason(error)}") from None
 
     def _read(self, file: Any, limit: Callable[[], int]) -> bytes:
         chunks, size = [], 0

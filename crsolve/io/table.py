@@ -44,6 +44,11 @@ class Table:
             raise self.error(f"there is no column {quoted(name)} for {option}; {self.describe()}")
         return found[0] if found else int(name) - 1
 
+    def numbers_its_rows(self) -> bool:
+        """Whether the first column has no heading and counts the rows, from 0 as in pandas or from 1 as in R."""
+        counts = (all(cell == str(i) for i, cell in enumerate(self.columns[0], start)) for start in (0, 1))
+        return self.has_header and self.header[0] == "1" and any(counts)
+
     def describe(self, positions: Collection[int] | None = None) -> str:
         shown = listed(map(self.example, range(len(self.header)) if positions is None else positions))
         return f"the columns are {shown}" if positions is None else shown
@@ -130,8 +135,7 @@ def adopt_remark(sheet: Sheet, headings: Collection[str]) -> None:
 def _widened(sheet: Sheet, header: list[str], rows: list[Row], numbers: list[int]) -> list[str]:
     """R writes no heading above its row names. Any other row that is longer than the header is misaligned."""
     names = [row[0] for row in rows if len(row) == len(header) + 1]
-    numbered = names == [str(i + 1) for i in range(len(rows))]
-    if len(set(names)) == len(rows) and (numbered or folded(header[0]) not in ID_HEADINGS):
+    if len(set(names)) == len(rows) and (all(map(str.isdigit, names)) or folded(header[0]) not in ID_HEADINGS):
         return ["", *header]
     if sheet.delimiter == "\t":
         return header

@@ -14,6 +14,7 @@ _MISSING_IN_ANY_CASE = frozenset(
     {"n/a", "n.a.", "#n/a", "#na", "<na>", "null", "none", "missing", "unknown", "unassigned", "unclassified"}
     | {"not applicable", "not available", "not collected", "not provided", "#value!", "#ref!", "#name?", "#div/0!"}
 )
+_BARE_RANKS = frozenset(f"{letter}__" for letter in "dkpcofgst")
 _GROUPED = {
     ".": re.compile(r"[1-9]\d{0,2}(?:,\d{3})+(?:\.\d*)?"),
     ",": re.compile(r"[1-9]\d{0,2}(?:\.\d{3})+(?:,\d*)?"),
@@ -23,7 +24,8 @@ _SPACED = re.compile(r"(?<=\d)[ \xa0\u202f'’](?=\d{3}(?!\d))")
 
 def missing_test(missing: Collection[str], literal: Collection[str]) -> Missing:
     """A test for "uncolored": the usual spellings and ``missing``, but not ``literal``."""
-    spelled = _MISSING_AS_SPELLED | {text.strip() for text in missing}
+    own = {text.strip() for text in missing}
+    spelled = _MISSING_AS_SPELLED | _BARE_RANKS | own | {f"{text}.0" for text in own if text.lstrip("-").isdigit()}
     return lambda text: not text or (text not in literal and (text in spelled or text.lower() in _MISSING_IN_ANY_CASE))
 
 

@@ -6,6 +6,7 @@ from collections.abc import Iterable
 
 NUMBER = re.compile(r"[+-]?(?:\d+[.,]?\d*|[.,]\d+)(?:[eE][+-]?\d+)?")
 
+_FLOATED = re.compile(r"-?(?:0|[1-9]\d*)\.0|[1-9]e\+[01]\d")
 _PLURALS = {"vertex": "vertices", "leaf": "leaves"}
 
 
@@ -24,6 +25,11 @@ def quoted(text: object, width: int = 70) -> str:
     return repr(shortened(str(text), width))
 
 
+def reason(error: OSError) -> str:
+    """Why a file could not be used, without its name."""
+    return (error.strerror or str(error)).lower()
+
+
 def shortened(text: str, width: int) -> str:
     return text if len(text) <= width else text[: width - 3] + "..."
 
@@ -39,8 +45,15 @@ def folded(heading: str) -> str:
 
 
 def appearance(text: str) -> str:
-    """The same for texts that look the same: with accents composed, and no-break spaces as spaces."""
-    return text if text.isascii() else unicodedata.normalize("NFC", text).replace("\xa0", " ")
+    """The same for texts that look the same: with accents composed, and without unusual spaces."""
+    return text if text.isascii() else unicodedata.normalize("NFC", text).replace("\xa0", " ").replace("\u200b", "")
+
+
+def unfloated(text: str) -> str:
+    """A whole number that pandas wrote as 7.0, or R as 1e+05, in plain digits. Any other text as it is."""
+    if not _FLOATED.fullmatch(text):
+        return text
+    return text[:-2] if text.endswith(".0") else text[0] + "0" * int(text[3:])
 
 
 def respelled(texts: list[str]) -> list[str]:

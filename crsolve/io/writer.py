@@ -89,8 +89,9 @@ def _columns(instance: Instance, labels: list[int]) -> dict[str, list[str]]:
 def _delimited(columns: dict[str, list[str]], delimiter: str) -> str:
     buffer = io.StringIO()
     # Spreadsheets also split at semicolons and tabs, so a formula behind one must be inside quotes.
-    risky = any(";" in text or "\t" in text or "\r" in text for column in columns.values() for text in column)
-    quoting: Any = csv.QUOTE_ALL if risky and delimiter == "," else csv.QUOTE_MINIMAL
+    marks = ";\t\r" if delimiter == "," else "\r"
+    risky = any(mark in text for text in map("".join, columns.values()) for mark in marks)
+    quoting: Any = csv.QUOTE_ALL if risky else csv.QUOTE_MINIMAL
     buffer.write(delimiter.join(columns) + "\n")
     rows = zip(*(map(spreadsheet_safe, column) for column in columns.values()), strict=True)
     csv.writer(buffer, delimiter=delimiter, lineterminator="\n", quoting=quoting).writerows(rows)
