@@ -3,6 +3,7 @@
 import dataclasses
 import hashlib
 import json
+import logging
 import re
 from collections.abc import Generator, Sequence
 from contextlib import closing
@@ -15,6 +16,7 @@ from crsolve.experiments.rows import Row
 from crsolve.experiments.tasks import Task
 from crsolve.experiments.variants import Variant
 from crsolve.instance import Instance
+from crsolve.io.words import counted
 
 
 class Batch:
@@ -36,6 +38,8 @@ class Batch:
                 if row.key not in seen:
                     seen.add(row.key)
                     self.plan[row] = Task(instance, variant)
+        if copies := len(instances) - len({row.subject for row in self.plan}):
+            logging.getLogger("crsolve").info(f"Skipped {counted(copies, 'file')} with another's name and content.")
 
     def recorded(self, table: ResultsFile) -> list[Row]:
         return [table.rows[row.key] for row in self.plan if row.key in table.rows]

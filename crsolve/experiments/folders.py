@@ -12,7 +12,7 @@ from crsolve.instance import Instance
 from crsolve.io import refpkg
 from crsolve.io.solution import is_published
 from crsolve.io.source import Source
-from crsolve.io.words import counted
+from crsolve.io.words import counted, reason
 
 
 def make_folder(path: Path) -> None:
@@ -21,7 +21,7 @@ def make_folder(path: Path) -> None:
     except FileExistsError:
         raise InputError(f"cannot make the folder {path}: a file has that name") from None
     except OSError as error:
-        raise InputError(f"cannot make the folder {path}: {(error.strerror or str(error)).lower()}") from None
+        raise InputError(f"cannot make the folder {path}: {reason(error)}") from None
 
 
 def read_instances(paths: Iterable[Path], ignore: Iterable[Path] = ()) -> dict[Path, Instance]:
@@ -52,7 +52,7 @@ def _files_below(folder: Path) -> Iterator[Path]:
     visited = set()
 
     def refuse(error: OSError) -> None:
-        raise InputError(f"{error.filename}: cannot be read: {(error.strerror or str(error)).lower()}")
+        raise InputError(f"{error.filename}: cannot be read: {reason(error)}")
 
     for parent, folders, files in os.walk(folder, onerror=refuse, followlinks=True):
         if (real := os.path.realpath(parent)) in visited:

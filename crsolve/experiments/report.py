@@ -227,7 +227,8 @@ def _lemma(document: _Document, solves: list[Row], name: Callable[[str], str]) -
         document.heading(3, title)
         table = TextTable(["Family", "Lemma 1", *_MEASURES], body, names=2)
         document.table(stem, f"The method {title} with and without Lemma 1.", table)
-        document.figure(stem, sides, list(sides))
+        curves = {f"{side} Lemma 1": rows for side, rows in sides.items()}
+        document.figure(stem, curves, list(curves))
 
 
 def _by_family(rows: Iterable[Row]) -> dict[str, list[Row]]:

@@ -14,7 +14,7 @@ from crsolve.experiments.columns import Columns
 from crsolve.experiments.rows import ANSWERS, FAILURES, FORMAT_VERSION, Row
 from crsolve.io.output import require_writable, spreadsheet_safe, write_text
 from crsolve.io.source import Source
-from crsolve.io.words import folded, listed, quoted
+from crsolve.io.words import folded, listed, quoted, reason
 from crsolve.result import plain_number
 
 _FIELDS = {field.name: field for field in dataclasses.fields(Row)}
@@ -47,7 +47,7 @@ class ResultsFile:
             while line:
                 line = line[self._file.write(line) :]
         except OSError as error:
-            raise InputError(f"cannot write {self.path}: {(error.strerror or str(error)).lower()}") from None
+            raise InputError(f"cannot write {self.path}: {reason(error)}") from None
         self.rows[row.key] = row
         return row
 

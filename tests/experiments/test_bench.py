@@ -29,8 +29,11 @@ def test_a_batch_and_its_report(command, folder):
     Path("set/reference.csv").write_text(f"instance,optimum\nsmall_1,{optimum(small_instance(1))}\nsmall_2.gcc,\nx,1\n")
     Path("set/published.gcc").write_text("published.gcc 0.25 0.0 1\n2\n1\n0 1\n1 0\n")
     Path("set/._small_0.gcc").write_bytes(b"\0\5\26\7")
+    Path("set/z").mkdir()
+    Path("set/z/small_0.gcc").write_bytes(Path("set/small_0.gcc").read_bytes())
     status, out, err = command(f"{BENCH} R,C:no-expanding,C,R:lp --seed 7 --reference set/reference.csv")
     assert status == 0
+    assert "Skipped 1 file with another's name and content." in err
     assert "skipped 2 other files" in err and "No reference value for 2 instances" in err
     assert [line.split()[:3] for line in out.splitlines()[1:5]] == [
         [method, "3/3", "0"]
