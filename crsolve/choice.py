@@ -13,6 +13,9 @@ from crsolve.problem import Problem
 MAX_PRICED_CLASS = 45
 MAX_PRICED_VERTICES = 500
 MAX_PRICED_PRODUCT = 8500
+# Up to this mean degree, exact pricing copes with larger classes, and arc variables pay in ``arborescence``.
+MAX_SPARSE_DEGREE = 3
+MAX_SPARSE_CLASS = 100
 
 # What SCIP, its LP solver and Python hold together.
 BYTES_PER_LINE = 3000  # a column or a row
@@ -25,13 +28,19 @@ def is_forest(problem: Problem) -> bool:
     return m < max(n, 1) and m == n - np.count_nonzero(components(problem.graph) == np.arange(n))
 
 
+def is_sparse(problem: Problem) -> bool:
+    return 2 * len(problem.edges) <= MAX_SPARSE_DEGREE * problem.n
+
+
 def choose(problem: Problem) -> tuple[str, str]:
     """The method that ``auto`` takes, and the reason."""
     if is_forest(problem):
         return "arborescence", "no cycle"
-    largest = int(np.bincount(problem.color[problem.weight > 0], minlength=1).max(initial=1))
-    small = largest <= MAX_PRICED_CLASS and problem.n <= min(MAX_PRICED_VERTICES, MAX_PRICED_PRODUCT / largest)
-    return "subgraph" if small else "arborescence", f"{largest:,} in the largest color"
+    largest = int(np.bincount(problem.color[problem.weight > 0]).max(initial=0))
+    sparse = is_sparse(problem)
+    limit = MAX_SPARSE_CLASS if sparse else min(MAX_PRICED_CLASS, MAX_PRICED_PRODUCT / problem.n)
+    method = "subgraph" if largest <= limit and problem.n <= MAX_PRICED_VERTICES else "arborescence"
+    return method, f"{largest:,} in the largest color" + (", few edges" if sparse else "")
 
 
 def memory_needed(problem: Problem, method: str) -> float:

@@ -40,7 +40,9 @@ def test_the_formulations_of_the_paper_are_exact_on_parts(method):
     [
         (path(12, 3), "arborescence", "the reduced graph: 12 vertices, no cycle"),
         (cycle(12, 3), "subgraph", "4 in the largest color"),
-        (cycle(200, 2), "arborescence", "100 in the largest color"),
+        (cycle(300, 2), "arborescence", "150 in the largest color"),
+        (cycle(180, 3), "subgraph", "60 in the largest color, few edges"),
+        (sparse_instance(0, n=180, k=3, extra=400, blank=0), "arborescence", "in the largest color."),
         (cycle(600, 300), "arborescence", "600 vertices"),
         (cycle(200, 50), "subgraph", "200 vertices"),
         (path(5, 5), "arborescence", "the graph: 5 vertices"),

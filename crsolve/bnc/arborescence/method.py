@@ -10,12 +10,11 @@ from crsolve.bnc.arborescence.model import CutModel, forest_model
 from crsolve.bnc.arborescence.relaxation import Relaxation
 from crsolve.bnc.arborescence.separation import Separator
 from crsolve.bnc.isolation import isolated
-from crsolve.bnc.search import branch_and_cut
-from crsolve.choice import BYTES_PER_LINE, is_forest, memory_size
+from crsolve.bnc.search import TUNED_SETTINGS, branch_and_cut
+from crsolve.choice import BYTES_PER_LINE, is_forest, is_sparse, memory_size
 from crsolve.graph import Ints, Longs
 from crsolve.heuristics.linking import Linker
 from crsolve.heuristics.primal import Primal
-from crsolve.problem import Problem
 from crsolve.run import Run
 
 # Sizes are in pairs of a color and a vertex of its domain.
@@ -24,8 +23,6 @@ MAX_DIRECT_FOREST = 40_000
 # A larger model is solved in a child process, since building it, or one LP, would delay the time limit and Ctrl-C.
 MAX_INLINE_FOREST = 15_000
 MAX_INLINE_CUT_MODEL = 4_000
-# Above this mean degree, the cuts on vertices alone prove as much in less time.
-MAX_ARC_DEGREE = 3.0
 # The columns and rows per pair, at most.
 LINES_PER_PAIR = 10
 
@@ -85,9 +82,5 @@ def _solve_forest(run: Run) -> None:
 def _solve_with_cuts(domains: list[Ints], roots: list[Ints], cuts: Sequence[Longs], run: Run) -> None:
     separator = Separator(run.problem)
     separator.domains, separator.roots = domains, roots
-    model = CutModel(separator, _is_sparse(run.problem), cuts)
-    branch_and_cut(run, model.formulation(), Primal(run, linking=True))
-
-
-def _is_sparse(problem: Problem) -> bool:
-    return 2 * len(problem.edges) <= MAX_ARC_DEGREE * problem.n
+    model = CutModel(separator, is_sparse(run.problem), cuts)
+    branch_and_cut(run, model.formulation(), Primal(run, linking=True), TUNED_SETTINGS)

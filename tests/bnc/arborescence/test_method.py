@@ -7,7 +7,7 @@ from crsolve import Instance
 from crsolve.bnc.arborescence import method
 from crsolve.bnc.arborescence.model import CutModel, forest_model
 from crsolve.bnc.arborescence.separation import Separator
-from crsolve.bnc.search import branch_and_cut
+from crsolve.bnc.search import TUNED_SETTINGS, branch_and_cut
 from tests.oracle import optimum, small_instance
 from tests.sparse import best_value, new_run, sparse_instance
 
@@ -22,7 +22,7 @@ def assert_proved(run):
 def test_the_cut_model_alone_agrees_with_enumeration(seed, arcs):
     for instance in small_instance(seed), sparse_instance(seed, extra=4):
         run = new_run(instance)
-        branch_and_cut(run, CutModel(Separator(run.problem), arcs, []).formulation(), None)
+        branch_and_cut(run, CutModel(Separator(run.problem), arcs, []).formulation(), None, TUNED_SETTINGS)
         assert_proved(run)
 
 
