@@ -23,7 +23,7 @@ MODULES = {
     "vertex-cut": "crsolve.bnc.vertex_cut",
     "flow": "crsolve.flow.method",
     "arborescence": "crsolve.bnc.arborescence.method",
-    "heuristic": "crsolve.heuristics.method",
+    "heuristic": "crsolve.heuristic",
 }
 
 # The annealing that gives all parts a fair coloring before any of them is solved.

@@ -13,7 +13,7 @@ from crsolve.run import Run
 _MODULES = (
     "crsolve.bnc.separators",
     "crsolve.bnp.method",
-    "crsolve.heuristics.method",
+    "crsolve.heuristic",
 )
 
 
