@@ -1,9 +1,13 @@
 """The independent check of a coloring. It shares no code with the solvers, so it cannot share their faults."""
 
+from collections import Counter
 from collections.abc import Hashable, Iterable, Mapping
 from dataclasses import dataclass
 from decimal import Context, Decimal, localcontext
+from functools import cached_property
 from typing import Any
+
+import numpy as np
 
 from crsolve.errors import InputError
 from crsolve.instance import Coloring, Instance, is_missing
@@ -43,12 +47,11 @@ def check(instance: Instance, coloring: Coloring) -> Verdict:
     be given as its text, as solution files hold it. A vertex or color that the instance lacks raises `InputError`.
     """
     labels = resolve(instance, coloring)
-    changed = [old >= 0 and old != new for old, new in zip(instance.labels.tolist(), labels, strict=True)]
-    colored = [(v, w) for v, w in enumerate(instance.weights.tolist()) if instance.labels[v] >= 0]
+    colored, same = instance.labels >= 0, instance.labels == labels
     return Verdict(
-        kept=decimal_sum(w for v, w in colored if not changed[v]),
-        cost=decimal_sum(w for v, w in colored if changed[v]),
-        recolored=[instance.vertices[v] for v, _ in colored if changed[v]],
+        kept=decimal_sum(instance.weights[colored & same].tolist()),
+        cost=decimal_sum(instance.weights[colored & ~same].tolist()),
+        recolored=[instance.vertices[v] for v in np.flatnonzero(colored & ~same).tolist()],
         disconnected={
             instance.colors[c]: [[instance.vertices[v] for v in piece] for piece in found]
             for c, found in sorted(pieces(instance, labels).items())
@@ -80,9 +83,9 @@ def pieces(instance: Instance, labels: list[int]) -> dict[int, list[list[int]]]:
             v = leader[v]
         return v
 
-    for u, v in zip(*instance.edges.T.tolist(), strict=True):
-        if labels[u] == labels[v] >= 0:
-            leader[find(u)] = find(v)
+    one, other = np.array(labels, dtype=np.int64)[instance.edges.T]
+    for u, v in zip(*instance.edges[(one == other) & (one >= 0)].T.tolist(), strict=True):
+        leader[find(u)] = find(v)
     groups: dict[int, dict[int, list[int]]] = {}
     for v, c in enumerate(labels):
         if c >= 0:
@@ -93,7 +96,7 @@ def pieces(instance: Instance, labels: list[int]) -> dict[int, list[list[int]]]:
 def decimal_sum(weights: Iterable[float]) -> float:
     """The sum of the weights as they are written, so that 0.1 and 0.2 make 0.3."""
     with localcontext(Context(prec=60)):
-        return float(sum(Decimal(repr(w)) for w in weights))
+        return float(sum(count * Decimal(repr(w)) for w, count in Counter(weights).items()))
 
 
 class _Names:
@@ -102,12 +105,15 @@ class _Names:
     def __init__(self, names: tuple[Hashable, ...], kind: str) -> None:
         self.kind = kind
         self.exact = {name: i for i, name in enumerate(names)}
-        self.text = {str(name): i for i, name in enumerate(names)}
+
+    @cached_property
+    def text(self) -> dict[str, int]:
+        return {str(name): i for name, i in self.exact.items()}
 
     def find(self, name: Any) -> int:
-        position = self.exact.get(name) if isinstance(name, Hashable) else None
-        if position is None:
-            position = self.text.get(str(name))
-        if position is None:
-            raise InputError(f"the coloring names the {self.kind} {name!r}, which the instance does not have")
-        return position
+        try:
+            return self.exact[name]
+        except (KeyError, TypeError):
+            if str(name) in self.text:
+                return self.text[str(name)]
+        raise InputError(f"the coloring names the {self.kind} {name!r}, which the instance does not have")

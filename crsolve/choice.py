@@ -1,12 +1,10 @@
 """Which method suits a problem, and whether a method fits in memory. docs/methods.md has the measurements."""
 
-import contextlib
-from pathlib import Path
-
 import numpy as np
 
 from crsolve.blocks import components
 from crsolve.errors import InputError
+from crsolve.machine import memory_size
 from crsolve.problem import Problem
 
 # Branch-and-price wins while exact pricing is quick and the master LP is small.
@@ -59,16 +57,6 @@ def memory_needed(problem: Problem, method: str) -> float:
         "flow": (4 * (arcs + size), 8 * arcs),
     }[method]
     return float(BYTES_PER_LINE * lines.sum() + BYTES_PER_NONZERO * nonzeros.sum())
-
-
-def memory_size() -> float:
-    """The bytes of memory that this process may have: the machine's, or its container's."""
-    import psutil
-
-    size = float(psutil.virtual_memory().total)
-    with contextlib.suppress(OSError, ValueError):
-        size = min(size, float(Path("/sys/fs/cgroup/memory.max").read_text()))
-    return size
 
 
 def require_memory(problem: Problem, method: str) -> None:

@@ -34,7 +34,7 @@ class Graph(NamedTuple):
         tails = np.concatenate((edges[:, 0], edges[:, 1]))
         heads = np.concatenate((edges[:, 1], edges[:, 0]))
         start = np.concatenate(([0], np.cumsum(np.bincount(tails, minlength=n))))
-        return Graph(start.astype(np.int32), heads[np.lexsort((heads, tails))].astype(np.int32))
+        return Graph(start.astype(np.int32), (np.sort(tails.astype(np.int64) * n + heads) % max(n, 1)).astype(np.int32))
 
     @property
     def n(self) -> int:

@@ -16,7 +16,12 @@ from crsolve.clock import Clock
 
 Function = Callable[..., Any]
 
-_COMMON: dict[str, Any] = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True, "fastmath": {"reassoc", "contract"}}
+_COMMON: dict[str, Any] = {
+    "nogil": True,
+    "error_model": "numpy",
+    "no_cfunc_wrapper": True,
+    "fastmath": {"reassoc", "contract"},
+}
 _BARE: dict[str, Any] = {"_nrt": False, "no_cpython_wrapper": True}
 _digests: dict[str, str] = {}
 

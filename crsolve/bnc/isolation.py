@@ -19,6 +19,7 @@ from typing import IO, Any, TypeVar
 
 from crsolve.choice import memory_needed
 from crsolve.graph import Ints
+from crsolve.machine import python_command, python_environment
 from crsolve.options import Options
 from crsolve.problem import Problem
 from crsolve.run import Run
@@ -78,12 +79,11 @@ def _in_grace(run: Run) -> bool:
 @contextlib.contextmanager
 def _child(task: Callable[[Send], None]) -> Iterator[Iterator[Any]]:
     """Start a task, and kill it on exit. Yields what it sends, with None in between whenever it keeps quiet."""
-    command = [sys.executable, "-P", "-c", f"from {__name__} import serve; serve()"]
-    environment = {**os.environ, "PYTHONPATH": os.pathsep.join(map(os.path.abspath, sys.path))}
+    command = python_command("-c", f"from {__name__} import serve; serve()")
     inbox: SimpleQueue[Any] = SimpleQueue()
     # In a session of its own, the child does not get the terminal's Ctrl-C.
     child = subprocess.Popen(
-        command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, env=environment, start_new_session=True
+        command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, env=python_environment(), start_new_session=True
     )
     courier = threading.Thread(target=_exchange, args=(child.stdin, child.stdout, task, inbox), daemon=True)
     courier.start()

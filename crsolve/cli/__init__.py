@@ -1,5 +1,7 @@
 """The command line. Each command is a function in the module of its name, which imports the library when it runs."""
 
+import atexit
+import gc
 import logging
 import sys
 from collections.abc import Sequence
@@ -19,6 +21,10 @@ REJECTED, BAD_INPUT, INTERRUPTED, BROKEN_PIPE = 1, 2, 130, 141
 
 def main(arguments: Sequence[str] | None = None) -> NoReturn:
     """Run a command and exit with its status. This is the one place where errors become messages."""
+    if arguments is None:
+        # Imports and readers make millions of lasting objects. Looking for garbage among them is wasted time.
+        gc.set_threshold(200_000)
+        atexit.register(gc.freeze)
     logger, notices = logging.getLogger("crsolve"), Notices()
     level = logger.level
     logger.addHandler(notices)

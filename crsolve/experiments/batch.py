@@ -10,13 +10,14 @@ from contextlib import closing
 from pathlib import Path
 
 from crsolve.experiments.cluster import run_on_cluster
-from crsolve.experiments.local import run_locally, usable_cores
+from crsolve.experiments.local import run_locally
 from crsolve.experiments.results import ResultsFile, one_line
 from crsolve.experiments.rows import Row
 from crsolve.experiments.tasks import Task
 from crsolve.experiments.variants import Variant
 from crsolve.instance import Instance
 from crsolve.io.words import counted
+from crsolve.machine import usable_cores
 
 
 class Batch:

@@ -70,13 +70,13 @@ def _load_solvers(notify: Callable[[str], None]) -> None:
         def emit(self, record: logging.LogRecord) -> None:
             notify(record.getMessage())
 
-    logger, relay, everything = logging.getLogger("crsolve"), Relay(), threading.Event()
-    everything.set()
+    logger, relay = logging.getLogger("crsolve"), Relay()
     logger.setLevel(logging.INFO)
     logger.addHandler(relay)
     # A method that cannot be loaded fails again in its own runs, whose rows then say why.
-    with suppress(Exception), off_the_clock(Clock()):
-        warmup.compile_kernels(everything)
+    with suppress(Exception), off_the_clock(Clock()) as compiled:
+        warmup.compile_kernels(compiled)
+        warmup.load_kernels()
     logger.removeHandler(relay)
     for module in "crsolve.solver", *methods.MODULES.values():
         with suppress(Exception):

@@ -5,7 +5,6 @@ import math
 import os
 import pickle
 import subprocess
-import sys
 import tempfile
 import threading
 from collections.abc import Generator
@@ -18,6 +17,7 @@ import psutil
 from crsolve.errors import InputError
 from crsolve.experiments.variants import Variant
 from crsolve.instance import Instance
+from crsolve.machine import python_command, python_environment
 
 Cells = dict[str, Any]
 # Each task's position and the measured cells of its row, in the order in which the runs end.
@@ -104,13 +104,13 @@ class _Server:
     """The near end of a process that runs `crsolve.experiments.server`."""
 
     def __init__(self) -> None:
-        environment = os.environ | {f"{library}_NUM_THREADS": "1" for library in _THREAD_COUNTS}
-        environment |= {"VECLIB_MAXIMUM_THREADS": "1", "PYTHONPATH": os.pathsep.join(sys.path)}
+        environment = python_environment() | {f"{library}_NUM_THREADS": "1" for library in _THREAD_COUNTS}
+        environment |= {"VECLIB_MAXIMUM_THREADS": "1"}
         self.compiled = False
         self._files = ExitStack()
         self._log = self._files.enter_context(tempfile.TemporaryFile(buffering=0))  # noqa: SIM115
         self._process = psutil.Popen(
-            [sys.executable, "-P", "-m", "crsolve.experiments.server"],
+            python_command("-m", "crsolve.experiments.server"),
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             stderr=self._log,

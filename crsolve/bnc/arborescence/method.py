@@ -11,10 +11,11 @@ from crsolve.bnc.arborescence.relaxation import Relaxation
 from crsolve.bnc.arborescence.separation import Separator
 from crsolve.bnc.isolation import isolated
 from crsolve.bnc.search import TUNED_SETTINGS, branch_and_cut
-from crsolve.choice import BYTES_PER_LINE, is_forest, is_sparse, memory_size
+from crsolve.choice import BYTES_PER_LINE, is_forest, is_sparse
 from crsolve.graph import Ints, Longs
 from crsolve.heuristics.linking import Linker
 from crsolve.heuristics.primal import Primal
+from crsolve.machine import memory_size
 from crsolve.run import Run
 
 # Sizes are in pairs of a color and a vertex of its domain.
