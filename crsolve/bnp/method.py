@@ -85,7 +85,8 @@ class _RunExplorer(Explorer):
         self.primal = Primal(run)
         self.master_mip = MasterMip(run, self.packing) if run.options.master_mip else None
         self.root.bound = run.bound
-        self.primal.start(min(1.0, TUNING.first_effort * (run.problem.n / 100) ** 3))
+        effort = TUNING.first_effort * (run.problem.n / 100) ** 3
+        self.primal.start(1.0 if run.options.pricing == "mip" else min(1.0, effort))
         self.offer(run.labels)
 
     def _poll(self) -> bool:
