@@ -49,7 +49,7 @@ class Explorer:
 
     def settle(self, node: Subproblem) -> bool:
         """Generate columns on the node's tableau, if it has one, until it is pruned or ripe. False if stopped."""
-        while node.lp is not None and node.bound >= self.target != node.target:
+        while node.lp is not None and node.bound >= self.target and node.target != self.target:
             if not self.generation.solve(node, self.target):
                 return False
             if node.lp is not None and node.bound >= self.target:

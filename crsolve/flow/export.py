@@ -1,6 +1,5 @@
 """Saving the flow model for any MIP solver."""
 
-import os
 from pathlib import Path
 
 import numpy as np
@@ -11,6 +10,7 @@ from crsolve.errors import InputError
 from crsolve.flow.model import formulate
 from crsolve.instance import Instance
 from crsolve.io.output import atomic
+from crsolve.io.source import FilePath
 from crsolve.problem import Problem
 from crsolve.scip import new_model
 
@@ -19,7 +19,7 @@ _EXTENSIONS = (".mps", ".lp")
 _LEAST, _MOST = 1e-20, 1e20
 
 
-def export(instance: Instance, path: str | os.PathLike[str], expanding: bool = True) -> None:
+def export(instance: Instance, path: FilePath, expanding: bool = True) -> None:
     """Save the flow formulation as MPS or LP, by the extension. It maximizes the kept weight, in the user's unit.
 
     h_v_c gives v the color c, and y_u_v_c and f_u_v_c belong to the arc (u, v). These are positions in

@@ -47,7 +47,6 @@ class Schedule(NamedTuple):
 
 _FRESH = Schedule(3000, 0.4, 0.12, 0.03)
 _GUIDED = Schedule(1000, 0.24, 0.15, 0.05)
-_GENTLE = Schedule(1000, 0.15, 0.10, 0.03)
 
 
 class State(NamedTuple):
@@ -192,13 +191,9 @@ class Annealer:
     def start(self, effort: float) -> None:
         self._anneal(self.run.problem.color, 0.0, _FRESH, effort)
 
-    def improve(self, labels: Ints, effort: float, share: Floats | None = None) -> None:
-        """Anneal from any coloring, leaning towards the LP point ``share`` if there is one."""
-        labels = np.where(labels == UNCOLORED, self.run.problem.color, labels)
-        if share is None:
-            self._anneal(labels, 0.0, _GENTLE, effort)
-        else:
-            self._anneal(labels, _POWER * np.log(np.maximum(share, 0) + _FLOOR), _GUIDED, effort)
+    def follow(self, labels: Ints, share: Floats, effort: float) -> None:
+        """Anneal from a rounding of the LP point ``share``, leaning towards that point."""
+        self._anneal(labels, _POWER * np.log(np.maximum(share, 0) + _FLOOR), _GUIDED, effort)
 
     def _anneal(self, labels: Ints, lean: Floats | float, schedule: Schedule, effort: float) -> None:
         run, state = self.run, self.state

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from crsolve.graph import Floats, Ints
+from crsolve.graph import Floats
 from crsolve.heuristics.annealing import Annealer
 from crsolve.heuristics.linking import Linker
 from crsolve.run import Run
@@ -30,10 +30,6 @@ class Primal:
         """Anneal from an LP point, in which vertex v has ``share[c, v]`` of color c."""
         labels = np.where(share.max(axis=0) > 1e-6, share.argmax(axis=0), self.run.problem.color)
         if isinstance(self.annealer, Annealer):
-            self.annealer.improve(labels, effort, share)
+            self.annealer.follow(labels, share, effort)
         else:
             self.annealer.improve(labels, effort)
-
-    def improve(self, labels: Ints, effort: float = 1.0) -> None:
-        """Anneal gently from any coloring, convex or not."""
-        self.annealer.improve(labels, effort)
