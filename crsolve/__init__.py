@@ -13,8 +13,8 @@ if TYPE_CHECKING:
     from crsolve.errors import InputError
     from crsolve.instance import Instance
     from crsolve.io.reader import read
-    from crsolve.io.solution import read_solution
-    from crsolve.io.writer import save, write
+    from crsolve.io.results.solution import read_solution
+    from crsolve.io.results.writer import save, write
     from crsolve.plotting.bounds import plot_bounds
     from crsolve.plotting.coloring import plot
     from crsolve.result import Progress, Result
@@ -48,11 +48,11 @@ _HOMES = {
     "plot": "plotting.coloring",
     "plot_bounds": "plotting.bounds",
     "read": "io.reader",
-    "read_solution": "io.solution",
+    "read_solution": "io.results.solution",
     "relax": "solver",
-    "save": "io.writer",
+    "save": "io.results.writer",
     "solve": "solver",
-    "write": "io.writer",
+    "write": "io.results.writer",
 }
 
 logging.getLogger(__name__).addHandler(logging.NullHandler())

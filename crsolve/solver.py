@@ -5,19 +5,19 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from crsolve import methods
 from crsolve.checker import check, resolve
-from crsolve.clock import Clock
+from crsolve.core.clock import Clock
+from crsolve.core.jit import off_the_clock
+from crsolve.core.problem import Problem
+from crsolve.core.run import Run
 from crsolve.errors import InputError, RejectedColoring
 from crsolve.graph import Ints
 from crsolve.heuristics.finish import fill, tidy
 from crsolve.instance import Coloring, Instance, named_coloring
-from crsolve.jit import off_the_clock
 from crsolve.options import Options
-from crsolve.problem import Problem
+from crsolve.portfolio import dispatch
+from crsolve.portfolio.warmup import compile_kernels
 from crsolve.result import Progress, Result, Status
-from crsolve.run import Run
-from crsolve.warmup import compile_kernels
 
 _HEARTBEAT_SECONDS = 0.1
 
@@ -72,7 +72,17 @@ def solve(
         "scip", "cbc" or "highs" (F).
     """
     options = Options(
-        method, time_limit, gap, seed, reductions, heuristics, expanding, pricing, master_mip, cuts, backend
+        method=method,
+        time_limit=time_limit,
+        gap=gap,
+        seed=seed,
+        reductions=reductions,
+        heuristics=heuristics,
+        expanding=expanding,
+        pricing=pricing,
+        master_mip=master_mip,
+        cuts=cuts,
+        backend=backend,
     )
     start = None if initial is None else _initial_labels(instance, initial)
     clock = Clock()
@@ -85,7 +95,7 @@ def solve(
             if start is not None:
                 run.offer(start)
             run.poll()
-            methods.run_method(run)
+            dispatch.run_method(run)
             run.offer(labels := tidy(run.problem, run.labels))
             return _result(instance, run, fill(run.problem.graph, labels) if total else labels, recorder)
 
@@ -107,7 +117,7 @@ def relax(
     problem = Problem.from_instance(instance)
     with off_the_clock(Clock()) as compiled:
         compile_kernels(compiled)
-        return problem.unscaled(methods.lp_bound(problem, options))
+        return problem.unscaled(dispatch.lp_bound(problem, options))
 
 
 def _initial_labels(instance: Instance, initial: Coloring | Result) -> Ints:

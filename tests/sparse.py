@@ -4,9 +4,9 @@ import functools
 import random
 
 from crsolve import Instance
+from crsolve.core.problem import Problem
+from crsolve.core.run import Run
 from crsolve.options import Options
-from crsolve.problem import Problem
-from crsolve.run import Run
 from tests.oracle import WEIGHT_KINDS, best_packing
 
 

@@ -8,9 +8,10 @@ import pytest
 from pyscipopt import Model
 
 import crsolve
-from crsolve import InputError, Instance, methods
+from crsolve import InputError, Instance
 from crsolve.errors import RejectedColoring
 from crsolve.options import EXACT_METHODS, METHODS
+from crsolve.portfolio import dispatch
 from tests.oracle import optimum, small_instance
 
 GRAPH = nx.gnp_random_graph(40, 0.12, seed=3)
@@ -99,7 +100,7 @@ def test_a_result_is_plain_json_and_refuses_names_that_collide(best):
 
 
 def test_the_checker_has_the_last_word(monkeypatch):
-    monkeypatch.setattr(methods, "run_method", lambda run: setattr(run, "labels", run.problem.color))
+    monkeypatch.setattr(dispatch, "run_method", lambda run: setattr(run, "labels", run.problem.color))
     with pytest.raises(RejectedColoring):
         crsolve.solve(TANGLE)
 

@@ -1,1 +1,1 @@
-"""Branch-and-cut: the cut models, their constraint handlers and max-flow separation."""
+"""Branch-and-cut on the paper's two cut models, C and R."""

@@ -11,12 +11,12 @@ from typing import Any
 import numpy as np
 from pyscipopt import SCIP_EVENTTYPE, Eventhdlr, Model, Variable, quicksum
 
-from crsolve.bnc.connectivity import ConnectedSet
-from crsolve.bnc.handler import CutHandler
-from crsolve.bnc.search import strip
+from crsolve.bnc.cuts.connectivity import ConnectedSet
+from crsolve.core.pieces import best_pieces
 from crsolve.graph import UNCOLORED, Bools, Floats, Graph, Ints
-from crsolve.heuristics.repair import best_pieces
-from crsolve.scip import guarded, new_model, optimize
+from crsolve.models.branch_and_cut import strip
+from crsolve.models.handler import CutHandler
+from crsolve.models.scip import guarded, new_model, optimize
 
 # SCIP compares objective values with a relative tolerance of this order, which the bound has to cover.
 _SLACK = 1e-12

@@ -17,21 +17,20 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from crsolve.bnc.formulation import Formulation, domains
-from crsolve.bnc.isolation import isolated_if_large
-from crsolve.bnc.relaxation import Relaxation, solve_relaxation
-from crsolve.bnc.rows import Row, at_most
-from crsolve.bnc.search import TUNED_SETTINGS, branch_and_cut
-from crsolve.bnc.separators import ABSENT, from_both_ends
-from crsolve.bnc.strengthening import with_cuts
+from crsolve.bnc.cuts.separators import ABSENT, from_both_ends
+from crsolve.bnc.cuts.strengthening import with_cuts
+from crsolve.bnc.tuning import TUNING
+from crsolve.core.problem import Problem
+from crsolve.core.run import Run
 from crsolve.graph import Floats, Graph, Ints, Longs, simple_edges
 from crsolve.heuristics.primal import Primal
+from crsolve.models.branch_and_cut import branch_and_cut
+from crsolve.models.child_process import isolated_if_large
+from crsolve.models.formulation import Formulation, domains
+from crsolve.models.inequalities import Row, at_most
+from crsolve.models.lp_bound import Relaxation, solve_relaxation
+from crsolve.models.tuning import TUNED_SETTINGS
 from crsolve.options import Options
-from crsolve.problem import Problem
-from crsolve.run import Run
-
-# With reductions, so many representatives of each color have a block to themselves.
-_UNSHARED = 1
 
 
 def solve(run: Run) -> None:
@@ -52,7 +51,9 @@ def _search(run: Run) -> None:
     problem, options = run.problem, run.options
     # The vertices that are likely to keep their color come first.
     order = np.lexsort((-np.diff(problem.graph.start), -problem.weight, run.labels != problem.color))
-    model = formulate(problem, np.argsort(order), _UNSHARED if options.reductions else problem.n, connect_all=False)
+    model = formulate(
+        problem, np.argsort(order), TUNING.unshared if options.reductions else problem.n, connect_all=False
+    )
     branch_and_cut(run, with_cuts(model, options.cuts), Primal(run), TUNED_SETTINGS)
 
 

@@ -11,18 +11,19 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from crsolve.bnc.connectivity import ConnectedSet
-from crsolve.bnc.formulation import Formulation, domains
-from crsolve.bnc.isolation import isolated_if_large
-from crsolve.bnc.relaxation import Relaxation, solve_relaxation
-from crsolve.bnc.rows import Row, at_most
-from crsolve.bnc.search import TUNED_SETTINGS, branch_and_cut
-from crsolve.bnc.strengthening import with_cuts
+from crsolve.bnc.cuts.connectivity import ConnectedSet
+from crsolve.bnc.cuts.strengthening import with_cuts
+from crsolve.core.problem import Problem
+from crsolve.core.run import Run
 from crsolve.graph import Floats
 from crsolve.heuristics.primal import Primal
+from crsolve.models.branch_and_cut import branch_and_cut
+from crsolve.models.child_process import isolated_if_large
+from crsolve.models.formulation import Formulation, domains
+from crsolve.models.inequalities import Row, at_most
+from crsolve.models.lp_bound import Relaxation, solve_relaxation
+from crsolve.models.tuning import TUNED_SETTINGS
 from crsolve.options import Options
-from crsolve.problem import Problem
-from crsolve.run import Run
 
 
 def solve(run: Run) -> None:

@@ -10,7 +10,7 @@ from pyscipopt import SCIP_RESULT, Branchrule
 
 from crsolve.bnp.master import Master
 from crsolve.bnp.tuning import TUNING
-from crsolve.scip import guarded
+from crsolve.models.scip import guarded
 
 
 class VertexBranching(Branchrule):

@@ -14,12 +14,12 @@ from typing import Any
 import numpy as np
 from pyscipopt import SCIP_EVENTTYPE, SCIP_PARAMSETTING, Eventhdlr, Model, Variable, quicksum
 
-from crsolve.bits import unpack
-from crsolve.bnp.columns import Columns
-from crsolve.bnp.explorer import Explorer
-from crsolve.bnp.generation import Subproblem
+from crsolve.bnp.lp.columns import Columns
+from crsolve.bnp.search.explorer import Explorer
+from crsolve.bnp.search.generation import Subproblem
+from crsolve.core.bits import unpack
 from crsolve.graph import Floats
-from crsolve.scip import guarded
+from crsolve.models.scip import guarded
 
 _SETTINGS = {
     "conflict/enable": False,

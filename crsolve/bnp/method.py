@@ -6,22 +6,22 @@ from dataclasses import dataclass
 import numpy as np
 from pyscipopt import Model
 
-from crsolve import scip
-from crsolve.bits import unpack
 from crsolve.bnp.branching import VertexBranching
-from crsolve.bnp.explorer import Explorer
-from crsolve.bnp.generation import Subproblem
+from crsolve.bnp.lp.packing import Packing
 from crsolve.bnp.master import Master
-from crsolve.bnp.master_mip import MasterMip
-from crsolve.bnp.packing import Packing
 from crsolve.bnp.pricer import SubgraphPricer
-from crsolve.bnp.pricing import Pricing
+from crsolve.bnp.pricing.combinatorial import Pricing
+from crsolve.bnp.search.explorer import Explorer
+from crsolve.bnp.search.generation import Subproblem
+from crsolve.bnp.search.master_mip import MasterMip
 from crsolve.bnp.tuning import TUNING
+from crsolve.core.bits import unpack
+from crsolve.core.problem import Problem
+from crsolve.core.run import Run
 from crsolve.graph import Ints
 from crsolve.heuristics.primal import Primal
+from crsolve.models import scip
 from crsolve.options import Options
-from crsolve.problem import Problem
-from crsolve.run import Run
 
 
 @dataclass(frozen=True)
@@ -58,7 +58,7 @@ def warm_up(run: Run) -> None:
 def _pricing(problem: Problem, options: Options, random: np.random.Generator) -> Pricing:
     packing = Packing.of(problem, options.expanding)
     if options.pricing == "mip":
-        from crsolve.bnp.mip_pricing import MipPricing  # It loads igraph, which takes half a second.
+        from crsolve.bnp.pricing.mip import MipPricing  # It loads igraph, which takes half a second.
 
         return MipPricing(packing, random)
     return Pricing(packing, random, options.heuristics)

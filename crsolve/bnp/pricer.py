@@ -16,7 +16,7 @@ import numpy as np
 from pyscipopt import SCIP_RESULT, Pricer
 
 from crsolve.bnp.master import Master
-from crsolve.scip import guarded
+from crsolve.models.scip import guarded
 
 
 class SubgraphPricer(Pricer):

@@ -3,20 +3,17 @@
 import atexit
 import gc
 import logging
+import platform
 import sys
 from collections.abc import Sequence
-from importlib import import_module
 from typing import Annotated, NoReturn
 
 import typer
 
-import crsolve
-from crsolve.cli.terminal import Notices, discard_output, say
+from crsolve.cli import bench, check, export, generate, info, relax, report, solve
+from crsolve.cli.help import GroupedCommand
+from crsolve.cli.terminal import BAD_INPUT, BROKEN_PIPE, INTERRUPTED, Notices, discard_output, say
 from crsolve.errors import InputError
-
-COMMANDS = ("solve", "check", "info", "relax", "export", "generate", "bench", "report")
-
-REJECTED, BAD_INPUT, INTERRUPTED, BROKEN_PIPE = 1, 2, 130, 141
 
 
 def main(arguments: Sequence[str] | None = None) -> NoReturn:
@@ -68,20 +65,34 @@ def _application() -> typer.Typer:
         context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
     )
     app.callback()(_program)
-    for name in COMMANDS:
-        app.command(name)(getattr(import_module(f"crsolve.cli.{name}"), name))
+    for command in (
+        solve.solve,
+        check.check,
+        info.info,
+        relax.relax,
+        export.export,
+        generate.generate,
+        bench.bench,
+        report.report,
+    ):
+        app.command(cls=GroupedCommand)(command)
     return app
 
 
 def _show_version(wanted: bool) -> None:
     if wanted:
-        print(f"crsolve {crsolve.__version__}")
+        from crsolve.core.versions import OTHERS, SOLVERS, versions
+
+        for name, version in versions(SOLVERS + OTHERS).items():
+            print(name, version)
+        print("platform", platform.platform())
         raise typer.Exit
 
 
 def _program(
     version: Annotated[
-        bool, typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version and exit.")
+        bool,
+        typer.Option("--version", callback=_show_version, is_eager=True, help="Show the versions for a bug report."),
     ] = False,
 ) -> None:
     """Convex recoloring: change the least vertex weight so that every color of a graph or tree is connected."""

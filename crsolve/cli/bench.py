@@ -11,12 +11,11 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from crsolve.cli import INTERRUPTED, REJECTED
-from crsolve.cli.terminal import say, show
+from crsolve.cli.terminal import INTERRUPTED, REJECTED, say, show
 from crsolve.errors import InputError
 
 if TYPE_CHECKING:
-    from crsolve.experiments.rows import Row
+    from crsolve.experiments.record import Row
 
 PAPER_TIME_LIMIT = 1800.0
 _PLAIN_LINE_SECONDS = 10
@@ -49,10 +48,10 @@ def bench(
     Every run adds a row to the table as it ends. The same command again does only what is missing. Exit status 1
     means that a coloring is invalid, or that a value contradicts another run or the reference.
     """
-    from crsolve.experiments.audit import read_optima, wrong_values
     from crsolve.experiments.batch import Batch
+    from crsolve.experiments.contradictions import read_optima, wrong_values
     from crsolve.experiments.folders import read_instances
-    from crsolve.experiments.results import ResultsFile
+    from crsolve.experiments.store import ResultsFile
     from crsolve.experiments.variants import parse_variants
 
     if scheduler is not None and jobs is not None:
@@ -114,7 +113,7 @@ def _follow(rows: Iterable[Row], done: int, total: int) -> None:
 
 def _summary(rows: list[Row]) -> str:
     from crsolve.experiments.statistics import by_method, summarize
-    from crsolve.experiments.tables import TextTable, percent
+    from crsolve.experiments.typesetting import TextTable, percent
 
     body = []
     for method, series in by_method(rows).items():

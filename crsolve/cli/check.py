@@ -7,10 +7,9 @@ from typing import Annotated
 from typer import Argument, Exit
 
 import crsolve
-from crsolve.cli import REJECTED
-from crsolve.cli.options import Input, Quiet, with_input
-from crsolve.cli.terminal import say, show, silence
-from crsolve.io.words import counted, listed, quoted
+from crsolve.cli.flags import Input, Quiet, with_input
+from crsolve.cli.terminal import REJECTED, say, show, silence
+from crsolve.messages import counted, listed, quoted
 
 _LISTED_PIECES = 20
 _LISTED_VERTICES = 12
@@ -27,8 +26,8 @@ def check(
     The exit status is 1 if a color is not connected, or if the file claims a value that is false.
     """
     from crsolve.cli.summary import outcome
-    from crsolve.io.claims import false_claims
-    from crsolve.io.solution import own_names, parse
+    from crsolve.io.results.claims import false_claims
+    from crsolve.io.results.solution import own_names, parse
     from crsolve.io.source import Source
 
     if quiet:

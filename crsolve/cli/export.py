@@ -5,7 +5,7 @@ from typing import Annotated
 
 from typer import Option
 
-from crsolve.cli.options import Input, NoExpanding, Quiet, with_input
+from crsolve.cli.flags import Input, NoExpanding, Quiet, with_input
 from crsolve.cli.terminal import say, silence
 
 

@@ -9,7 +9,7 @@ import typer
 import crsolve
 from crsolve.cli.terminal import show
 from crsolve.errors import InputError
-from crsolve.io.words import counted
+from crsolve.messages import counted
 
 Value = TypeVar("Value")
 

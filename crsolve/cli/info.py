@@ -2,9 +2,9 @@
 
 from json import dumps
 
-from crsolve.cli.options import Input, Json, Quiet, with_input
+from crsolve.cli.flags import Input, Json, Quiet, with_input
 from crsolve.cli.terminal import show, silence
-from crsolve.io.words import counted
+from crsolve.messages import counted
 
 
 @with_input
@@ -13,7 +13,7 @@ def info(source: Input, json: Json = False, quiet: Quiet = False) -> None:
     from crsolve.checker import decimal_sum, pieces
     from crsolve.cli.summary import aligned, sizes
     from crsolve.io.assembly import component_leaders
-    from crsolve.io.lineage import short_names
+    from crsolve.io.labels.lineage import short_names
     from crsolve.result import FORMAT_VERSION, plain_number
 
     if quiet:

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
 from crsolve.cli.terminal import say
-from crsolve.io.words import percent
+from crsolve.messages import percent
 from crsolve.result import Progress, plain_number
 
 # Seconds between plain rows, when the values change and when they do not.

@@ -6,7 +6,7 @@ from typing import Annotated, Any
 from typer import Option
 
 import crsolve
-from crsolve.cli.options import Backend, Cuts, Input, Json, NoExpanding, Pricing, Quiet, with_input
+from crsolve.cli.flags import Backend, Cuts, Input, Json, NoExpanding, Pricing, Quiet, with_input
 from crsolve.cli.terminal import show, silence
 from crsolve.options import LETTERS, Options
 

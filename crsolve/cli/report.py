@@ -19,7 +19,7 @@ def report(
     as PNG and PDF; and each table in LaTeX.
     """
     from crsolve.experiments.report import write_report
-    from crsolve.experiments.results import read_results
+    from crsolve.experiments.store import read_results
 
     rows = {row.key: row for path in results for row in read_results(path)}
     if not rows:

@@ -6,9 +6,9 @@ from typing import TYPE_CHECKING, Annotated, Any
 from typer import Exit, Option
 
 import crsolve
-from crsolve.cli import INTERRUPTED
-from crsolve.cli.options import Backend, Cuts, Input, Json, NoExpanding, Pricing, Quiet, with_input
-from crsolve.cli.terminal import say, show, silence
+from crsolve.cli.flags import Backend, Cuts, Input, Json, NoExpanding, Pricing, Quiet, with_input
+from crsolve.cli.help import SEARCH, VARIANTS
+from crsolve.cli.terminal import INTERRUPTED, say, show, silence
 from crsolve.options import METHODS, Options
 
 if TYPE_CHECKING:
@@ -21,27 +21,45 @@ _METHOD_HELP = f"One of {', '.join(METHODS)}; or the paper's S, R, C, F."
 @with_input
 def solve(
     source: Input,
-    method: Annotated[str, Option("--method", "-m", metavar="NAME", help=_METHOD_HELP)] = Options.method,
+    method: Annotated[
+        str, Option("--method", "-m", metavar="NAME", help=_METHOD_HELP, rich_help_panel=SEARCH)
+    ] = Options.method,
     time_limit: Annotated[
         float | None, Option("--time-limit", "-t", metavar="SECONDS", help="Stop after this long.")
     ] = None,
-    gap: Annotated[float, Option(metavar="FRACTION", help="Stop at this gap; 0.01 is 1%.")] = Options.gap,
-    seed: Annotated[int, Option(metavar="N", help="The same seed gives the same result.")] = Options.seed,
-    initial: Annotated[Path | None, Option(metavar="FILE", help="Start from the coloring in this solution.")] = None,
-    total: Annotated[bool, Option("--total", help="Also color the vertices that need no color.")] = False,
+    gap: Annotated[
+        float, Option(metavar="FRACTION", help="Stop at this gap; 0.01 is 1%.", rich_help_panel=SEARCH)
+    ] = Options.gap,
+    seed: Annotated[
+        int, Option(metavar="N", help="The same seed gives the same result.", rich_help_panel=SEARCH)
+    ] = Options.seed,
+    initial: Annotated[
+        Path | None, Option(metavar="FILE", help="Start from the coloring in this solution.", rich_help_panel=SEARCH)
+    ] = None,
+    total: Annotated[
+        bool, Option("--total", help="Also color the vertices that need no color.", rich_help_panel=SEARCH)
+    ] = False,
     outputs: Annotated[
         list[Path] | None,
         Option("--output", "-o", metavar="FILE", help="Save as .json, .csv, .tsv, .graphml or .nwk; repeatable."),
     ] = None,
     plot: Annotated[Path | None, Option(metavar="FILE", help="Draw before and after as .png, .svg or .pdf.")] = None,
-    plot_bounds: Annotated[Path | None, Option(metavar="FILE", help="Draw best value and bound over time.")] = None,
+    plot_bounds: Annotated[
+        Path | None, Option(metavar="FILE", help="Draw best value and bound over time.", rich_help_panel=SEARCH)
+    ] = None,
     json: Json = False,
     quiet: Quiet = False,
-    no_reductions: Annotated[bool, Option("--no-reductions", help="Give the method the whole instance.")] = False,
-    no_heuristics: Annotated[bool, Option("--no-heuristics", help="Run an exact method without heuristics.")] = False,
+    no_reductions: Annotated[
+        bool, Option("--no-reductions", help="Give the method the whole instance.", rich_help_panel=VARIANTS)
+    ] = False,
+    no_heuristics: Annotated[
+        bool, Option("--no-heuristics", help="Run an exact method without heuristics.", rich_help_panel=VARIANTS)
+    ] = False,
     no_expanding: NoExpanding = False,
     pricing: Pricing = Options.pricing,
-    master_mip: Annotated[bool, Option(help="S: also solve the restricted master as a MIP.")] = Options.master_mip,
+    master_mip: Annotated[
+        bool, Option(help="S: also solve the restricted master as a MIP.", rich_help_panel=VARIANTS)
+    ] = Options.master_mip,
     cuts: Cuts = "",
     backend: Backend = Options.backend,
 ) -> None:
@@ -51,7 +69,7 @@ def solve(
     """
     from crsolve.cli.progress import display
     from crsolve.cli.summary import result_summary
-    from crsolve.io.writer import require_savable, require_suffix, to_json
+    from crsolve.io.results.writer import require_savable, require_suffix, to_json
     from crsolve.plotting import SUFFIXES
 
     if quiet:

@@ -3,9 +3,9 @@
 from collections.abc import Hashable, Sequence
 
 from crsolve.instance import Instance
-from crsolve.io.lineage import short_names
+from crsolve.io.labels.lineage import short_names
 from crsolve.io.tree import caption
-from crsolve.io.words import counted, percent
+from crsolve.messages import counted, percent
 from crsolve.result import Result, plain_number
 
 LISTED_ROWS = 40

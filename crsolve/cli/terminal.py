@@ -5,6 +5,9 @@ import os
 import re
 import sys
 
+# Exit statuses.
+REJECTED, BAD_INPUT, INTERRUPTED, BROKEN_PIPE = 1, 2, 130, 141
+
 _CONTROL = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]")
 
 

@@ -9,15 +9,15 @@ from collections.abc import Generator, Sequence
 from contextlib import closing
 from pathlib import Path
 
+from crsolve.core.machine import usable_cores
 from crsolve.experiments.cluster import run_on_cluster
 from crsolve.experiments.local import run_locally
-from crsolve.experiments.results import ResultsFile, one_line
-from crsolve.experiments.rows import Row
+from crsolve.experiments.record import Row
+from crsolve.experiments.store import ResultsFile, one_line
 from crsolve.experiments.tasks import Task
 from crsolve.experiments.variants import Variant
 from crsolve.instance import Instance
-from crsolve.io.words import counted
-from crsolve.machine import usable_cores
+from crsolve.messages import counted
 
 
 class Batch:

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from crsolve.errors import InputError
-from crsolve.experiments.graphs import Stream, barabasi_albert, erdos_renyi, proper_coloring, uniform_coloring
+from crsolve.experiments.sampling import Stream, barabasi_albert, erdos_renyi, proper_coloring, uniform_coloring
 from crsolve.instance import Instance
 from crsolve.io.limits import MAX_EDGES, MAX_VERTICES
 

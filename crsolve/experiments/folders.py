@@ -9,10 +9,10 @@ from pathlib import Path
 import crsolve
 from crsolve.errors import InputError
 from crsolve.instance import Instance
-from crsolve.io import refpkg
-from crsolve.io.solution import is_published
+from crsolve.io.formats import refpkg
+from crsolve.io.results.solution import is_published
 from crsolve.io.source import Source
-from crsolve.io.words import counted, reason
+from crsolve.messages import counted, reason
 
 
 def make_folder(path: Path) -> None:

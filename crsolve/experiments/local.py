@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor, as_completed
 
+from crsolve.core.machine import memory_size
 from crsolve.experiments.tasks import Outcomes, Servers, Task
-from crsolve.machine import memory_size
 
 _USABLE_MEMORY = 0.9
 

@@ -6,10 +6,10 @@ from itertools import pairwise
 from pathlib import Path
 from statistics import fmean
 
-from crsolve.experiments.audit import at_most, wrong_values
+from crsolve.experiments.contradictions import at_most, wrong_values
 from crsolve.experiments.figures import save_comparison
 from crsolve.experiments.folders import make_folder
-from crsolve.experiments.rows import Row
+from crsolve.experiments.record import Row
 from crsolve.experiments.statistics import (
     Series,
     by_method,
@@ -20,9 +20,9 @@ from crsolve.experiments.statistics import (
     performance_ratios,
     summarize,
 )
-from crsolve.experiments.tables import BLANK, TextTable, markdown_text, percent
+from crsolve.experiments.typesetting import BLANK, TextTable, markdown_text, percent
 from crsolve.io.output import write_text
-from crsolve.io.words import counted
+from crsolve.messages import counted
 from crsolve.options import LETTERS
 
 # From the strongest relaxation to the weakest.

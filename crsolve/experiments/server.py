@@ -20,14 +20,14 @@ import time
 import traceback
 from collections.abc import Callable
 from contextlib import suppress
-from importlib import import_module, metadata
 from pathlib import Path
 from typing import Any
 
 import psutil
 
 import crsolve
-from crsolve.clock import Clock
+from crsolve.core.clock import Clock
+from crsolve.core.versions import versions
 from crsolve.errors import InputError, RejectedColoring
 from crsolve.experiments.tasks import Cells, Task, kill_tree
 from crsolve.instance import Instance
@@ -35,7 +35,6 @@ from crsolve.result import Result
 
 _POLL_SECONDS = 0.05
 _MB = 2**20
-_PACKAGES = ("pyscipopt", "numba", "numpy", "igraph", "mip", "highspy")
 # Elsewhere a fork is missing or unsafe, and each run loads the solvers for itself before its clock starts.
 _FORKS = sys.platform == "linux"
 _CONTEXT: Any = multiprocessing.get_context("fork" if _FORKS else "spawn")
@@ -52,7 +51,7 @@ def main() -> None:
         answers.flush()
 
     _load_solvers(send)
-    setting = {"versions": _versions(), "machine": _machine()}
+    setting = {"versions": " ".join(f"{name}={version}" for name, version in versions().items()), "machine": _machine()}
     gc.freeze()
     send({})
     with suppress(EOFError, BrokenPipeError):
@@ -63,8 +62,9 @@ def main() -> None:
 
 def _load_solvers(notify: Callable[[str], None]) -> None:
     """Import every method and load or compile every kernel."""
-    from crsolve import methods, warmup
-    from crsolve.jit import off_the_clock
+    from crsolve import solver  # noqa: F401  Loaded once, before the runs are forked.
+    from crsolve.core.jit import off_the_clock
+    from crsolve.portfolio import registry, warmup
 
     class Relay(logging.Handler):
         def emit(self, record: logging.LogRecord) -> None:
@@ -76,11 +76,12 @@ def _load_solvers(notify: Callable[[str], None]) -> None:
     # A method that cannot be loaded fails again in its own runs, whose rows then say why.
     with suppress(Exception), off_the_clock(Clock()) as compiled:
         warmup.compile_kernels(compiled)
-        warmup.load_kernels()
+        warmup.load_other_kernels()
+        warmup.load_pricing_kernels()
     logger.removeHandler(relay)
-    for module in "crsolve.solver", *methods.MODULES.values():
+    for load in registry.LOADERS.values():
         with suppress(Exception):
-            import_module(module)
+            load()
 
 
 def _supervise(task: Task, memory_mb: float, parent: int) -> Cells:
@@ -195,18 +196,6 @@ def _cause_of_death(code: int | None) -> str:
         return f"the process ended with exit status {code}"
     hint = "; the system may have run out of memory" if -code == signal.SIGKILL else ""
     return f"the process ended with signal {-code} ({signal.strsignal(-code)}){hint}"
-
-
-def _versions() -> str:
-    from pyscipopt import Model
-
-    scip = Model()
-    found = {"crsolve": crsolve.__version__, "python": platform.python_version()}
-    found["scip"] = f"{scip.getMajorVersion()}.{scip.getMinorVersion()}.{scip.getTechVersion()}"
-    for package in _PACKAGES:
-        with suppress(metadata.PackageNotFoundError):
-            found[package] = metadata.version(package)
-    return " ".join(f"{name}={version}" for name, version in found.items())
 
 
 def _machine() -> str:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from statistics import fmean
 from typing import TypeVar
 
-from crsolve.experiments.rows import Row, Subject
+from crsolve.experiments.record import Row, Subject
 
 Key = TypeVar("Key", bound=Hashable)
 # One method's rows.

@@ -14,10 +14,10 @@ from typing import Any
 
 import psutil
 
+from crsolve.core.machine import python_command, python_environment
 from crsolve.errors import InputError
 from crsolve.experiments.variants import Variant
 from crsolve.instance import Instance
-from crsolve.machine import python_command, python_environment
 
 Cells = dict[str, Any]
 # Each task's position and the measured cells of its row, in the order in which the runs end.

@@ -4,15 +4,15 @@ from pathlib import Path
 
 import numpy as np
 
-from crsolve.bnc.search import load
-from crsolve.choice import require_memory
+from crsolve.core.problem import Problem
 from crsolve.errors import InputError
 from crsolve.flow.model import formulate
 from crsolve.instance import Instance
 from crsolve.io.output import atomic
 from crsolve.io.source import FilePath
-from crsolve.problem import Problem
-from crsolve.scip import new_model
+from crsolve.models.branch_and_cut import load
+from crsolve.models.memory import require_memory
+from crsolve.models.scip import new_model
 
 _EXTENSIONS = (".mps", ".lp")
 # SCIP writes a smaller coefficient as 0, and solvers read a larger one as infinite.

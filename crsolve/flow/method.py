@@ -2,15 +2,16 @@
 
 from functools import partial
 
-from crsolve.bnc.isolation import called_in_child, is_large, isolated, isolated_if_large
-from crsolve.bnc.relaxation import Relaxation, solve_relaxation
-from crsolve.bnc.search import TUNED_SETTINGS, branch_and_cut
+from crsolve.core.problem import Problem
+from crsolve.core.run import Run
 from crsolve.flow import mip_backend
 from crsolve.flow.model import FlowPoint, formulate
 from crsolve.heuristics.primal import Primal
+from crsolve.models.branch_and_cut import branch_and_cut
+from crsolve.models.child_process import called_in_child, is_large, isolated, isolated_if_large
+from crsolve.models.lp_bound import Relaxation, solve_relaxation
+from crsolve.models.tuning import TUNED_SETTINGS
 from crsolve.options import Options
-from crsolve.problem import Problem
-from crsolve.run import Run
 
 
 def solve(run: Run) -> None:

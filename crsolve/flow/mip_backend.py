@@ -9,13 +9,13 @@ from typing import Any
 
 import numpy as np
 
-from crsolve.bnc.relaxation import Relaxation
+from crsolve.core.run import Run
 from crsolve.errors import InputError
 from crsolve.flow.model import FlowModel, formulate
+from crsolve.flow.projections import subgraph_to_flow
 from crsolve.graph import Floats
 from crsolve.heuristics.primal import Primal
-from crsolve.projections import subgraph_to_flow
-from crsolve.run import Run
+from crsolve.models.lp_bound import Relaxation
 
 _SOLVER_NAMES = {"cbc": "CBC", "highs": "HiGHS"}
 _FEASIBILITY = 1e-9

@@ -15,10 +15,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from crsolve.bnc.formulation import Formulation, domains
-from crsolve.bnc.rows import Row, at_most
+from crsolve.core.problem import Problem
 from crsolve.graph import Bools, Floats, Ints
-from crsolve.problem import Problem
+from crsolve.models.formulation import Formulation, domains
+from crsolve.models.inequalities import Row, at_most
 
 SOURCE = -1
 

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from crsolve.bits import (
+from crsolve.core.bits import (
     Words,
     assign,
     empty_sets,
@@ -24,29 +24,11 @@ from crsolve.bits import (
     random_unit,
     wide,
 )
+from crsolve.core.jit import inline, kernel
+from crsolve.core.problem import Problem
+from crsolve.core.run import Run
 from crsolve.graph import UNCOLORED, Floats, Graph, Ints
-from crsolve.jit import inline, kernel
-from crsolve.problem import Problem
-from crsolve.run import Run
-
-_OWN_COLOR_SHARE = 0.25
-# Moves between two looks at the clock.
-_BATCH = 20_000
-# The odds of color c at vertex v are multiplied by (h_vc + _FLOOR) ** _POWER.
-_POWER, _FLOOR = 0.45, 0.005
-
-
-class Schedule(NamedTuple):
-    """Moves per vertex, and temperatures in mean weights."""
-
-    moves: int
-    hot: float
-    cold: float
-    cold_if_weighted: float
-
-
-_FRESH = Schedule(3000, 0.4, 0.12, 0.03)
-_GUIDED = Schedule(1000, 0.24, 0.15, 0.05)
+from crsolve.heuristics.tuning import TUNING, Schedule
 
 
 class State(NamedTuple):
@@ -59,7 +41,11 @@ class State(NamedTuple):
     members: Words  # color → the vertices that have it now
     core: Words  # color → its best piece
     worth: Floats  # color → the weight that its best piece keeps
-    scratch: Words
+    left: Words  # the vertices that a search for pieces has not met
+    piece: Words
+    reach: Words  # the neighbors of the piece
+    winner: Words  # the best piece of the class that takes a vertex
+    loser: Words  # and of the class that gives it up
     labels: Ints
     best: Ints
     random: Words
@@ -68,6 +54,7 @@ class State(NamedTuple):
 def new_state(problem: Problem, seed: int) -> State:
     n, k = problem.n, problem.k
     own = problem.color == np.arange(k)[:, None]
+    left, piece, reach, winner, loser = empty_sets(5, n)
     return State(
         graph=problem.graph,
         color=problem.color,
@@ -78,7 +65,11 @@ def new_state(problem: Problem, seed: int) -> State:
         members=empty_sets(k, n),
         core=empty_sets(k, n),
         worth=np.zeros(k),
-        scratch=empty_sets(5, n),
+        left=left,
+        piece=piece,
+        reach=reach,
+        winner=winner,
+        loser=loser,
         labels=problem.color.copy(),
         best=problem.color.copy(),
         random=np.array([seed], np.uint64),
@@ -88,7 +79,7 @@ def new_state(problem: Problem, seed: int) -> State:
 @inline
 def _evaluate(state: State, c: int, best_piece: Words) -> float:
     """The weight that the best piece of class c keeps."""
-    left, piece, reach = state.scratch[0], state.scratch[1], state.scratch[2]
+    left, piece, reach = state.left, state.piece, state.reach
     assign(left, state.members[c])
     best = 0.0
     for i in range(len(best_piece)):
@@ -106,7 +97,7 @@ def _evaluate(state: State, c: int, best_piece: Words) -> float:
 @inline
 def _gain(state: State, v: int, c: int, winner: Words) -> float:
     """What class c gains from v. Only the stray pieces around v are searched; the best piece goes to ``winner``."""
-    left, reach, core = state.scratch[0], state.scratch[2], state.core[c]
+    left, reach, core = state.left, state.reach, state.core[c]
     for i in range(len(left)):
         left[i] = state.members[c, i] & ~core[i]
     flip(left, v)
@@ -123,7 +114,7 @@ def _gain(state: State, v: int, c: int, winner: Words) -> float:
 @inline
 def _try_move(state: State, v: int, old: int, new: int, least: float) -> float:
     """Recolor v if that gains at least ``least``. Returns the change in value."""
-    winner, loser = state.scratch[3], state.scratch[4]
+    winner, loser = state.winner, state.loser
     gain, loss = _gain(state, v, new, winner), 0.0
     if old != UNCOLORED:
         in_core = has(state.core[old], v)
@@ -170,7 +161,7 @@ def anneal(state: State, moves: int, hot: float, cold: float, enough: float) -> 
         v = random_below(state.random, n)
         degree = wide(graph.start[v + 1] - graph.start[v])
         old, new = wide(labels[v]), wide(state.color[v])
-        if degree and random_unit(state.random) > _OWN_COLOR_SHARE:
+        if degree and random_unit(state.random) > TUNING.own_color_share:
             new = labels[graph.head[graph.start[v] + random_below(state.random, degree)]]
         if new != old and new != UNCOLORED:
             odds = state.lean[new, v] - (state.lean[old, v] if old != UNCOLORED else 0.0)
@@ -189,11 +180,13 @@ class Annealer:
         self.weighted = bool((positive != self.unit).any())
 
     def start(self, effort: float) -> None:
-        self._anneal(self.run.problem.color, 0.0, _FRESH, effort)
+        self._anneal(self.run.problem.color, 0.0, TUNING.fresh, effort)
 
     def follow(self, labels: Ints, share: Floats, effort: float) -> None:
         """Anneal from a rounding of the LP point ``share``, leaning towards that point."""
-        self._anneal(labels, _POWER * np.log(np.maximum(share, 0) + _FLOOR), _GUIDED, effort)
+        self._anneal(
+            labels, TUNING.lean_power * np.log(np.maximum(share, 0) + TUNING.lean_floor), TUNING.guided, effort
+        )
 
     def _anneal(self, labels: Ints, lean: Floats | float, schedule: Schedule, effort: float) -> None:
         run, state = self.run, self.state
@@ -201,7 +194,7 @@ class Annealer:
             return
         state.labels[:], state.lean[:] = labels, lean
         moves = max(1, int(effort * schedule.moves * run.problem.n))
-        batches = -(-moves // _BATCH)
+        batches = -(-moves // TUNING.batch_moves)
         cold = schedule.cold_if_weighted if self.weighted else schedule.cold
         temperatures = self.unit * schedule.hot * (cold / schedule.hot) ** (np.arange(batches + 1) / batches)
         for i in range(batches):

@@ -2,9 +2,10 @@
 
 import numpy as np
 
+from crsolve.core.depth_first import DepthFirst, new_depth_first
+from crsolve.core.jit import kernel, step
+from crsolve.core.problem import Problem
 from crsolve.graph import UNCOLORED, Graph, Ints
-from crsolve.jit import kernel, step
-from crsolve.problem import Problem
 
 
 def tidy(problem: Problem, labels: Ints) -> Ints:
@@ -12,10 +13,10 @@ def tidy(problem: Problem, labels: Ints) -> Ints:
 
     A vertex that is left without a color gets its own back where its class stays connected.
     """
-    labels = labels.copy()
-    _drop_connectors(problem.graph, problem.color, labels)
+    labels, search = labels.copy(), new_depth_first(problem.n)
+    _drop_connectors(problem.graph, problem.color, labels, search)
     while _restore(problem.graph, problem.color, labels):
-        _drop_connectors(problem.graph, problem.color, labels)
+        _drop_connectors(problem.graph, problem.color, labels, search)
     return labels
 
 
@@ -58,12 +59,12 @@ def _restore(graph: Graph, color: Ints, labels: Ints) -> bool:
 
 
 @kernel
-def _drop_connectors(graph: Graph, color: Ints, labels: Ints) -> None:
+def _drop_connectors(graph: Graph, color: Ints, labels: Ints, search: DepthFirst) -> None:
     """Uncolor connectors until each one left separates two vertices that keep their color."""
     n = len(labels)
-    work, roots = np.empty((7, n), np.int32), np.empty(n, np.int32)
+    roots, keeps, is_cut = np.empty(n, np.int32), np.empty(n, np.int32), np.empty(n, np.int32)
     for v in range(n):
-        roots[v] = work[0, v] = -1
+        roots[v] = -1
     for v in range(n):
         if labels[v] != UNCOLORED and labels[v] == color[v]:
             roots[labels[v]] = v
@@ -71,17 +72,17 @@ def _drop_connectors(graph: Graph, color: Ints, labels: Ints) -> None:
         if labels[v] != UNCOLORED and roots[labels[v]] < 0:
             labels[v] = UNCOLORED
     for c in range(n):
-        while roots[c] >= 0 and _thin(graph, color, labels, roots[c], work):
+        while roots[c] >= 0 and _thin(graph, color, labels, roots[c], search, keeps, is_cut):
             pass
 
 
 @step
-def _thin(graph: Graph, color: Ints, labels: Ints, root: int, work: Ints) -> bool:
+def _thin(graph: Graph, color: Ints, labels: Ints, root: int, search: DepthFirst, keeps: Ints, is_cut: Ints) -> bool:
     """One depth-first search of the root's class. Returns whether it uncolored a vertex.
 
     It uncolors the subtrees that keep nothing or, if there is none, one connector that is no cut vertex.
     """
-    number, low, parent, cursor, order, keeps, is_cut = work[0], work[1], work[2], work[3], work[4], work[5], work[6]
+    number, low, parent, cursor, order = search
     c, u, v, size = labels[root], -1, root, 0
     while v >= 0 or u >= 0:
         if v >= 0:

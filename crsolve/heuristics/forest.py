@@ -9,10 +9,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from crsolve.bits import Words, wide
+from crsolve.core.bits import Words, wide
+from crsolve.core.jit import step
+from crsolve.core.problem import Problem
 from crsolve.graph import UNCOLORED, Floats, Ints, Longs
-from crsolve.jit import step
-from crsolve.problem import Problem
 
 # The columns of Forest.node. A journal entry holds the first three as they were, and then the vertex.
 LABEL, PARENT, RANK, CHILDREN, COLOR, FORMER, SEEN, TOWARD = range(8)

@@ -6,10 +6,15 @@ moving a class to another of its fragments. Searches and repairs give up beyond 
 """
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
-from crsolve.bits import random_below, random_unit, wide
+from crsolve.core.bits import random_below, random_unit, wide
+from crsolve.core.jit import kernel, step
+from crsolve.core.pieces import best_pieces
+from crsolve.core.problem import Problem
+from crsolve.core.run import Run
 from crsolve.graph import UNCOLORED, Ints, Longs
 from crsolve.heuristics.finish import fill
 from crsolve.heuristics.forest import (
@@ -31,33 +36,13 @@ from crsolve.heuristics.forest import (
     settle,
     undo,
 )
-from crsolve.heuristics.repair import best_pieces
-from crsolve.jit import kernel, step
-from crsolve.problem import Problem
-from crsolve.run import Run
+from crsolve.heuristics.tuning import TUNING
 
-# Costs and temperatures are in typical weights. Work is counted in arcs scanned.
-CHAIN = 5  # links in a move
-HOPELESS = 4.0  # A chain ends when it falls so far short.
-DROP_RATE = 0.2
-JUMP_RATE = 0.02
-# A search or repair meets at most REACH / u vertices, for a uniform u, and never more than MAX_REACH.
-REACH = 15
-MAX_REACH = 3000
-# A path pays for a connector, for each of the first tree children of a vertex, and for the weight that it recolors.
-CONNECTOR_COST = 0.15
-CHILD_COST = 1.2
-COUNTED_CHILDREN = 4
-MAX_COST = 100.0
 
-HOT, WARM, COLD = 1.0, 0.3, 0.15
-# The work at effort 1, and of planting the trees, in passes over the graph.
-SWEEPS = 3000
-GENTLE_SWEEPS = 1000
-PLANTING_SWEEPS = 6
-# A batch has one temperature, new trees, and no look at the clock.
-MIN_BATCHES = 8
-BATCH_WORK = 5_000_000
+class _Lists(NamedTuple):
+    heap: Longs
+    stale: Longs  # the vertices whose label has changed since the best state was written down
+    is_stale: Longs
 
 
 @step
@@ -100,9 +85,11 @@ def _search(forest: Forest, heap: Longs, source: int, reach: int) -> int:
             u = forest.head[arc]
             if node[u, SEEN] != mark and forest.start[u + 1] - forest.start[u] > 1:
                 node[u, SEEN], node[u, TOWARD] = mark, v
-                cost = CONNECTOR_COST * (node[u, COLOR] != c) + CHILD_COST * min(node[u, CHILDREN], COUNTED_CHILDREN)
+                cost = TUNING.connector_cost * (node[u, COLOR] != c) + TUNING.child_cost * min(
+                    node[u, CHILDREN], TUNING.counted_children
+                )
                 if node[u, LABEL] == node[u, COLOR]:
-                    cost += min(forest.weight[u], MAX_COST)
+                    cost += min(forest.weight[u], TUNING.max_cost)
                 _sift(heap, size + 1, size, (distance + int(1024 * cost * random_unit(forest.random))) << 32 | u)
                 size += 1
                 reach -= 1
@@ -146,20 +133,20 @@ def _move(forest: Forest, heap: Longs, v: int, least: float, reach: int) -> bool
     """Try a chain of links that starts at v, and tell whether it keeps at least the weight ``least``."""
     node, kept = forest.node, len(forest.node)
     chance, first, evicted = random_unit(forest.random), wide(0), NONE
-    if node[v, LABEL] >= 0 and (chance < DROP_RATE or node[v, COLOR] < 0):
+    if node[v, LABEL] >= 0 and (chance < TUNING.drop_rate or node[v, COLOR] < 0):
         evicted, v = v, NONE
-    elif chance > 1 - JUMP_RATE:
+    elif chance > 1 - TUNING.jump_rate:
         evicted = wide(forest.root[node[v, COLOR]])
     if evicted >= 0 and not evict(forest, evicted, reach):
         return False
-    for _ in range(CHAIN):
+    for _ in range(TUNING.chain):
         if v >= 0 and not _link(forest, heap, v, reach):
             return False
         settle(forest, first)
         if forest.weight[kept] >= least:
             return True
         first, v = forest.tally[LOGGED], _victim(forest)
-        if v < 0 or forest.weight[kept] < least - HOPELESS:
+        if v < 0 or forest.weight[kept] < least - TUNING.hopeless:
             break
     return False
 
@@ -185,10 +172,10 @@ def _plant(forest: Forest, labels: Ints) -> None:
 
 
 @kernel
-def _anneal(forest: Forest, scratch: Longs, labels: Ints, work: int, temperature: float) -> float:
+def _anneal(forest: Forest, lists: _Lists, labels: Ints, work: int, temperature: float) -> float:
     """Anneal a convex coloring in an empty forest for so much work. Leaves the best state in ``labels``."""
     node, n = forest.node, len(labels)
-    heap, stale, is_stale = scratch[0], scratch[1], scratch[2]
+    heap, stale, is_stale = lists.heap, lists.stale, lists.is_stale
     _plant(forest, labels)
     record, size = -1.0, n
     for v in range(n):
@@ -207,7 +194,7 @@ def _anneal(forest: Forest, scratch: Longs, labels: Ints, work: int, temperature
         if node[v, LABEL] == node[v, COLOR]:
             continue
         least = forest.weight[n] + temperature * math.log(random_unit(forest.random))
-        if not _move(forest, heap, v, least, int(min(REACH / random_unit(forest.random), MAX_REACH))):
+        if not _move(forest, heap, v, least, int(min(TUNING.reach / random_unit(forest.random), TUNING.max_reach))):
             undo(forest)
         for i in range(forest.tally[LOGGED]):
             u = forest.journal[i, VERTEX]
@@ -230,13 +217,13 @@ class Linker:
         problem = run.problem
         self.unit = typical_weight(problem)
         self.size = problem.n + len(problem.graph.head)
-        self.forest = new_forest(problem, self.unit, CHAIN + 1, int(run.random.integers(2**63)))
-        self.scratch = np.empty((3, problem.n), np.int64)
+        self.forest = new_forest(problem, self.unit, TUNING.chain + 1, int(run.random.integers(2**63)))
+        self.lists = _Lists(*np.empty((3, problem.n), np.int64))
         self.started = False
 
     def work(self, effort: float) -> float:
         """The work of `start`."""
-        return SWEEPS * effort * self.size
+        return TUNING.sweeps * effort * self.size
 
     def start(self, effort: float = 1.0) -> None:
         """Anneal from the best coloring, hot enough to leave it. The first call also spreads the original colors."""
@@ -245,26 +232,26 @@ class Linker:
             if not self.started and (run.problem.color == UNCOLORED).any():
                 run.offer(fill(run.problem.graph, run.problem.color))
             self.started = True
-            self._anneal(run.labels, self.work(effort), HOT)
+            self._anneal(run.labels, self.work(effort), TUNING.hot)
 
     def improve(self, labels: Ints, effort: float = 1.0) -> None:
         """Anneal gently from any coloring, convex or not."""
         run = self.run
         if run.options.heuristics and not run.done:
             labels = np.where(labels == UNCOLORED, run.problem.color, labels).astype(np.int32)
-            self._anneal(labels, GENTLE_SWEEPS * effort * self.size, WARM)
+            self._anneal(labels, TUNING.gentle_sweeps * effort * self.size, TUNING.warm)
 
     def _anneal(self, labels: Ints, work: float, hot: float) -> None:
         run, problem = self.run, self.run.problem
         labels = best_pieces(problem.graph, problem.color, problem.weight, labels)
-        batches = max(MIN_BATCHES, math.ceil(work / max(BATCH_WORK, PLANTING_SWEEPS * self.size)))
-        batch_work = int(work / batches) + PLANTING_SWEEPS * self.size
+        batches = max(TUNING.min_batches, math.ceil(work / max(TUNING.batch_work, TUNING.planting_sweeps * self.size)))
+        batch_work = int(work / batches) + TUNING.planting_sweeps * self.size
         for batch in range(batches):
             if run.poll():
                 return
             clear(self.forest)
-            temperature = hot * (COLD / hot) ** (batch / (batches - 1))
-            if _anneal(self.forest, self.scratch, labels, batch_work, temperature) * self.unit >= run.target:
+            temperature = hot * (TUNING.cold / hot) ** (batch / (batches - 1))
+            if _anneal(self.forest, self.lists, labels, batch_work, temperature) * self.unit >= run.target:
                 run.offer(labels)
             labels = self.forest.node[:, LABEL].copy()
 

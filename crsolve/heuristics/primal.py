@@ -2,13 +2,11 @@
 
 import numpy as np
 
+from crsolve.core.run import Run
 from crsolve.graph import Floats
 from crsolve.heuristics.annealing import Annealer
 from crsolve.heuristics.linking import Linker
-from crsolve.run import Run
-
-# Beyond this size, a move on bitsets costs too much.
-MAX_BITSET_VERTICES = 400
+from crsolve.heuristics.tuning import TUNING
 
 
 class Primal:
@@ -19,7 +17,7 @@ class Primal:
 
     def __init__(self, run: Run, linking: bool = False) -> None:
         self.run = run
-        large = linking or run.problem.n > MAX_BITSET_VERTICES
+        large = linking or run.problem.n > TUNING.max_bitset_vertices
         self.annealer = Linker(run) if large else Annealer(run)
 
     def start(self, effort: float = 1.0) -> None:

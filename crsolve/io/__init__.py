@@ -1,1 +1,1 @@
-"""Reading instances and solutions, and writing them: one module per format. Nothing here knows a solver."""
+"""Reading instances and solutions, and writing them. Nothing here knows a solver."""

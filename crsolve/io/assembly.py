@@ -7,12 +7,12 @@ import numpy as np
 from crsolve.graph import Ints
 from crsolve.instance import Instance
 from crsolve.io import limits
-from crsolve.io.labels import Labels
+from crsolve.io.labels.join import Labels
 from crsolve.io.network import NAMING_ATTRIBUTES, Network
 from crsolve.io.source import Source
-from crsolve.io.table import matching
+from crsolve.io.tables.table import matching
 from crsolve.io.tree import FileInstance
-from crsolve.io.words import counted
+from crsolve.messages import counted
 
 
 def assemble(

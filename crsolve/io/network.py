@@ -10,8 +10,9 @@ from numpy.typing import ArrayLike
 
 from crsolve.io import limits
 from crsolve.io.source import Source
+from crsolve.io.spelling import respelled
 from crsolve.io.tree import Tree
-from crsolve.io.words import counted, quoted, respelled
+from crsolve.messages import counted, quoted
 
 NAMING_ATTRIBUTES = ("label", "name")
 

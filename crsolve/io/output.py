@@ -10,7 +10,7 @@ from pathlib import Path
 
 from crsolve.errors import InputError
 from crsolve.io.source import FilePath
-from crsolve.io.words import reason
+from crsolve.messages import reason
 
 _FORMULA = re.compile(r"'*(?:\s*[=+\-@＝＋－＠]|[\t\r\n])")
 _NUMBER = re.compile(r"-(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?")

@@ -10,16 +10,18 @@ import numpy as np
 from crsolve.errors import InputError
 from crsolve.graph import simple_edges
 from crsolve.instance import Instance
-from crsolve.io import columns, edges, limits, refpkg
+from crsolve.io import limits
 from crsolve.io.assembly import assemble, captions
-from crsolve.io.columns import Column
-from crsolve.io.formats import FORMATS, format_of, require_table
-from crsolve.io.labels import Labels, joined_labels, own_labels
+from crsolve.io.formats import edges, refpkg
+from crsolve.io.formats.detection import FORMATS, format_of, require_table
+from crsolve.io.labels import attributes
+from crsolve.io.labels.attributes import Column
+from crsolve.io.labels.join import Labels, joined_labels, own_labels
 from crsolve.io.network import Network, distinct_names
 from crsolve.io.source import FilePath, Source, require_encoding
-from crsolve.io.table import matching, sheets
-from crsolve.io.values import Missing, missing_test
-from crsolve.io.words import counted, quoted
+from crsolve.io.tables.table import matching, sheets
+from crsolve.io.tables.values import Missing, missing_test
+from crsolve.messages import counted, quoted
 
 
 def read(
@@ -79,10 +81,10 @@ def read(
     elif sheet is not None:
         raise InputError("--sheet chooses the worksheet of --colors, which is not given")
     elif id is not None:
-        _rename(network, columns.named_column(tables, id, "--id"))
+        _rename(network, attributes.named_column(tables, id, "--id"))
     is_missing = missing_test(_texts(missing), _texts(literal))
     by_degree = str(weight).lower() == "degree" and not any(weight in found.table.header for found in tables)
-    weighed = None if weight is None or by_degree else columns.named_column(tables, weight, "--weight")
+    weighed = None if weight is None or by_degree else attributes.named_column(tables, weight, "--weight")
     labels = _colors(network, tables, color, rank, weighed, is_missing)
     weights = _degrees(network) if by_degree else _weights(network, tables, weighed, labels, is_missing)
     name = Path(path).resolve().name if Path(path).is_dir() else source.stem
@@ -164,10 +166,10 @@ def _colors(
     """``tables`` are the label table, if there is one, and the graph's own attributes."""
     notes = tables[0].table.source.notes
     if color is not None:
-        column = columns.named_column(tables, color, "--color")
+        column = attributes.named_column(tables, color, "--color")
     elif network.color is not None and len(tables) == 1 and rank is None:
         return [None if missing(text) else text for text in network.attributes[network.color]]
-    elif (j := columns.color_column(tables[0], rank, taken, missing)) is not None:
+    elif (j := attributes.color_column(tables[0], rank, taken, missing)) is not None:
         column = tables[0], j
     elif len(tables) > 1:
         raise tables[0].table.error("the table has no column besides the vertex names")
@@ -177,7 +179,7 @@ def _colors(
     cut = rank is not None and not matching([column[0].table.header[column[1]]], rank)
     notes.append(f"colors from {_title(column)}" + (f" at rank {rank}" if cut else ""))
     _note_inner_annotations(network, column)
-    return columns.read_colors(column, network.vertices, rank, missing)
+    return attributes.read_colors(column, network.vertices, rank, missing)
 
 
 def _weights(
@@ -186,7 +188,7 @@ def _weights(
     notes = tables[0].table.source.notes
     if column is not None:
         notes.append(f"weights from {_title(column)}")
-        return columns.read_weights(column, network.vertices, colors, missing)
+        return attributes.read_weights(column, network.vertices, colors, missing)
     if network.weight is not None:
         return [float(text) for text in network.attributes[network.weight]]
     if any(matching(labels.table.header, "weight") for labels in tables):

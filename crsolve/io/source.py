@@ -17,7 +17,7 @@ from typing import Any
 
 from crsolve.errors import InputError
 from crsolve.io import limits
-from crsolve.io.words import reason
+from crsolve.messages import reason
 
 FilePath = str | os.PathLike[str]
 

@@ -10,10 +10,11 @@ from matplotlib.lines import Line2D
 from crsolve.checker import resolve
 from crsolve.graph import Floats
 from crsolve.instance import Instance
-from crsolve.io.lineage import short_names
+from crsolve.io.labels.lineage import short_names
 from crsolve.io.source import FilePath
+from crsolve.io.spelling import natural
 from crsolve.io.tree import tree_of
-from crsolve.io.words import counted, natural, percent
+from crsolve.messages import counted, percent
 from crsolve.plotting.panel import Panel
 from crsolve.plotting.style import FONT, INK, PLAIN, WIDTH, label, palette, save_figure
 from crsolve.plotting.trees import TreeDrawing

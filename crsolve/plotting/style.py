@@ -12,9 +12,9 @@ from matplotlib.figure import Figure
 
 from crsolve.graph import Floats
 from crsolve.io.output import atomic
+from crsolve.io.results.writer import require_suffix
 from crsolve.io.source import FilePath
-from crsolve.io.words import shortened
-from crsolve.io.writer import require_suffix
+from crsolve.messages import shortened
 from crsolve.plotting import SUFFIXES
 
 # Inches across two columns of a journal, and points of the smallest text.

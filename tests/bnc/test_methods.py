@@ -8,11 +8,12 @@ import numpy as np
 import pytest
 
 from crsolve import Instance, solve
-from crsolve.bnc import isolation, representatives, vertex_cut
+from crsolve.bnc import representatives, vertex_cut
+from crsolve.core.problem import Problem
+from crsolve.core.run import Run
 from crsolve.flow import method as flow
+from crsolve.models import child_process
 from crsolve.options import Options
-from crsolve.problem import Problem
-from crsolve.run import Run
 from tests.oracle import best_packing, optimum, random_edges, small_instance
 
 BOTH = ("generalized", "multiway")
@@ -86,7 +87,7 @@ def test_the_limits_end_with_a_valid_bound(method):
 
 @pytest.mark.parametrize(("method", "in_child"), [("C", False), ("R", False), ("F", False), ("R", True)])
 def test_ctrl_c_ends_with_the_bound_so_far(method, in_child, monkeypatch):
-    monkeypatch.setattr(isolation, "_LARGE_MODEL", 0 if in_child else np.inf)
+    monkeypatch.setattr(child_process, "TUNING", child_process.TUNING._replace(large_model=0 if in_child else np.inf))
     instance, pressed = hard_instance(40), []
 
     def press_once(state):
@@ -111,6 +112,6 @@ def test_the_same_seed_gives_the_same_result(method):
 
 
 def test_an_exception_in_separation_reaches_the_caller(monkeypatch):
-    monkeypatch.setattr("crsolve.bnc.connectivity.from_both_ends", lambda *_: 1 / 0)
+    monkeypatch.setattr("crsolve.bnc.cuts.connectivity.from_both_ends", lambda *_: 1 / 0)
     with pytest.raises(ZeroDivisionError):
         solve(hard_instance(28), "C")

@@ -1,8 +1,7 @@
-import dataclasses
-
 import pytest
 
-from crsolve.bnp import branching, generation
+from crsolve.bnp import branching
+from crsolve.bnp.search import generation
 from crsolve.bnp.tuning import TUNING
 
 ENGINES = {"tableau": {}, "every node in SCIP": {"plunge": 0.0}, "SCIP's LP": {"tableau_rows": 0}}
@@ -12,4 +11,4 @@ ENGINES = {"tableau": {}, "every node in SCIP": {"plunge": 0.0}, "SCIP's LP": {"
 def engine(request, monkeypatch):
     """Each way in which the master is solved."""
     for module in (branching, generation):
-        monkeypatch.setattr(module, "TUNING", dataclasses.replace(TUNING, **ENGINES[request.param]))
+        monkeypatch.setattr(module, "TUNING", TUNING._replace(**ENGINES[request.param]))

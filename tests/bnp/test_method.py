@@ -7,11 +7,12 @@ import pytest
 from pyscipopt import Model, quicksum
 
 import crsolve
-from crsolve.bnp import generation, method
-from crsolve.bnp.pricing import Pricing
+from crsolve.bnp import method
+from crsolve.bnp.pricing.combinatorial import Pricing
+from crsolve.bnp.search import generation
+from crsolve.core.problem import Problem
+from crsolve.core.run import Run
 from crsolve.options import Options
-from crsolve.problem import Problem
-from crsolve.run import Run
 from tests.oracle import WEIGHT_KINDS, connected_sets, members, optimum, small_instance
 
 VARIANTS = [{"heuristics": False}, {"expanding": False}, {"pricing": "mip"}, {"master_mip": True, "heuristics": False}]
@@ -67,7 +68,7 @@ def test_solutions_that_only_scip_sees_are_not_lost(monkeypatch, engine):
 
 
 def test_a_tableau_that_stalls_is_given_up(monkeypatch):
-    monkeypatch.setattr(generation, "_IDLE_ROUNDS", 0)
+    monkeypatch.setattr(generation, "TUNING", generation.TUNING._replace(idle_rounds=0))
     for seed in range(6):
         assert_optimal(solve(knotty(seed, 30), heuristics=False), _by_vertex_cuts(seed))
 

@@ -165,8 +165,20 @@ def test_a_closed_pipe_is_no_error():
     assert (run.returncode, run.stderr) == (0, b"")
 
 
-def test_help_loads_no_heavy_library(cli):
+def test_help_loads_no_heavy_library():
     run = subprocess.run([sys.executable, "-X", "importtime", *PROGRAM[1:], "--help"], capture_output=True, text=True)
     assert "solve" in run.stdout
     assert not re.search(r"\| +(numpy|numba|pyscipopt|matplotlib|networkx|igraph)\b", run.stderr)
-    assert cli("--version")[:2] == (0, f"crsolve {crsolve.__version__}\n")
+
+
+def test_the_version_comes_first_and_then_the_libraries(cli):
+    status, out, _ = cli("--version")
+    assert status == 0 and out.startswith(f"crsolve {crsolve.__version__}\n")
+    assert {"python", "scip", "pyscipopt", "numba", "platform"} <= {line.split()[0] for line in out.splitlines()}
+
+
+def test_help_shows_the_everyday_options_first(cli):
+    out = cli("solve", "--help")[1]
+    order = ("Options:", "--colors", "--time-limit", "Reading the input:", "--encoding", "The search:", "--seed")
+    places = [out.index(f"{text} " if text[0] == "-" else text) for text in (*order, "Variants", "--backend")]
+    assert places == sorted(places)

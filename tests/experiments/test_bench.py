@@ -11,7 +11,7 @@ import pytest
 
 import crsolve
 from crsolve.experiments.batch import family_of
-from crsolve.experiments.results import read_results
+from crsolve.experiments.store import read_results
 from tests.experiments.faults import faulty, wait_until
 from tests.oracle import optimum, small_instance
 

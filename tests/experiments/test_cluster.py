@@ -12,7 +12,7 @@ import pytest
 
 from crsolve.experiments.batch import Batch
 from crsolve.experiments.folders import read_instances
-from crsolve.experiments.results import ResultsFile, read_results
+from crsolve.experiments.store import ResultsFile, read_results
 from crsolve.experiments.tasks import kill_tree
 from tests.experiments.faults import faulty, wait_until
 from tests.oracle import optimum, small_instance

@@ -11,8 +11,8 @@ import pytest
 import crsolve
 from crsolve import InputError
 from crsolve.experiments.families import GRIDS, Recipe, recipes
-from crsolve.experiments.graphs import Stream, erdos_renyi
-from crsolve.io.gcc import render
+from crsolve.experiments.sampling import Stream, erdos_renyi
+from crsolve.io.formats.gcc import render
 
 
 def graph_of(instance):

@@ -7,8 +7,8 @@ from matplotlib.figure import Figure
 
 from crsolve.experiments import figures
 from crsolve.experiments.report import write_report
-from crsolve.experiments.results import read_results
 from crsolve.experiments.statistics import by_method, on_common_instances, open_gaps, performance_ratios
+from crsolve.experiments.store import read_results
 
 TABLE = Path(__file__).with_name("results_v1.csv")
 

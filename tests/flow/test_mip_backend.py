@@ -3,10 +3,10 @@ import sys
 import pytest
 
 from crsolve import InputError, relax, solve
+from crsolve.core.problem import Problem
+from crsolve.core.run import Run
 from crsolve.flow import mip_backend
 from crsolve.options import Options
-from crsolve.problem import Problem
-from crsolve.run import Run
 from tests.oracle import optimum, small_instance
 from tests.polytopes import HEXAGON
 

@@ -1,11 +1,11 @@
 import numpy as np
 import pytest
 
+from crsolve.core.pieces import best_pieces
+from crsolve.core.problem import Problem
+from crsolve.core.run import Run
 from crsolve.heuristics.annealing import Annealer, anneal, new_state
-from crsolve.heuristics.repair import best_pieces
 from crsolve.options import Options
-from crsolve.problem import Problem
-from crsolve.run import Run
 from tests.oracle import optimum, small_instance
 
 

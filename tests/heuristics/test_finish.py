@@ -2,10 +2,10 @@ import numpy as np
 import pytest
 
 from crsolve import check
+from crsolve.core.pieces import best_pieces
+from crsolve.core.problem import Problem
 from crsolve.heuristics.finish import fill, tidy
-from crsolve.heuristics.repair import best_pieces
 from crsolve.instance import named_coloring
-from crsolve.problem import Problem
 from tests.oracle import small_instance
 
 

@@ -7,8 +7,8 @@ from pathlib import Path
 import pytest
 
 from crsolve import Instance, read, read_solution, save, solve
-from crsolve.io.rows import split_text
 from crsolve.io.source import Source
+from crsolve.io.tables.delimited import split_text
 from tests.files import edge_names, pairs, put, refusal
 
 COLORS = {"a": "x", "b": "x", "c": "y"}

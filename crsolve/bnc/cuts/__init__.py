@@ -1,0 +1,1 @@
+"""The families of cuts of C and R, and their separation."""

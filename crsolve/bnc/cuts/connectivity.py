@@ -1,0 +1,53 @@
+"""Connectivity of the vertices that binary variables select, by the vertex cut inequalities
+
+    x_u + x_v − x(Z) ≤ 1        for u and v not adjacent, and Z a minimal set that separates them.
+
+If one is violated, so is one in which u has the largest value of all: that vertex is not in Z, and Z separates it from
+u or from v. Separation therefore needs one root, not all pairs. Where u has to be an anchor it needs two: the best
+anchor against all vertices, and the best vertex against the anchors.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from crsolve.bnc.cuts.separators import ABSENT, from_both_ends
+from crsolve.bnc.tuning import TUNING
+from crsolve.graph import Floats, Graph, Ints
+from crsolve.models.inequalities import Row, at_most
+
+
+@dataclass(frozen=True, eq=False)
+class ConnectedSet:
+    """The separator for one set of vertices.
+
+    Attributes
+    ----------
+    column
+        Per vertex, the position of its variable, or -1 if the set cannot hold it.
+    anchors, others
+        The rows tie each anchor to every anchor and to every one of the others. The remaining vertices may stray.
+    """
+
+    graph: Graph
+    column: Ints
+    anchors: Ints
+    others: Ints
+
+    def __call__(self, x: Floats, tolerance: float) -> Iterator[Row]:
+        if not len(self.anchors):
+            return
+        value = np.where(self.column < 0, ABSENT, np.maximum(x[self.column], 0))
+        anchors = self.anchors[np.argsort(-value[self.anchors], kind="stable")]
+        for i, root in enumerate(anchors[: TUNING.roots].tolist()):
+            yield from self._rows(value, root, np.concatenate((anchors[i + 1 :], self.others)), tolerance)
+        if len(self.others) and value[best := self.others[value[self.others].argmax()]] > value[anchors[0]]:
+            yield from self._rows(value, best, anchors[TUNING.roots :], tolerance)
+
+    def _rows(self, value: Floats, root: int, targets: Ints, tolerance: float) -> Iterator[Row]:
+        demands = value[targets] + (value[root] - 1 - tolerance)
+        wanted = demands > 0
+        if wanted.any():
+            for target, separator in from_both_ends(self.graph, value, root, targets[wanted], demands[wanted]):
+                yield at_most(self.column[[root, target]].tolist(), self.column[separator].tolist(), 1)

@@ -1,0 +1,1 @@
+"""The master problem as data, and the tableau that solves its LP."""

@@ -1,0 +1,75 @@
+"""Columns of the master problem, and the branching decisions that they must obey."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from crsolve.core.bits import Words, empty_sets, is_subset, pack, unpack
+from crsolve.core.jit import inline
+from crsolve.graph import UNCOLORED, Bools, Floats, Ints
+
+
+class Columns(NamedTuple):
+    """A list of columns: connected vertex sets, each with its class and the profit that it earns there."""
+
+    sets: Words
+    label: Ints
+    profit: Floats
+
+    @staticmethod
+    def empty(size: int, n: int) -> "Columns":
+        return Columns(empty_sets(size, n), np.zeros(size, np.int32), np.zeros(size))
+
+    @staticmethod
+    def of(labels: Ints, profit: Floats) -> "Columns":
+        """A column for each class of a labelling whose classes are connected."""
+        flags = labels == np.arange(len(profit))[:, None]
+        every = Columns(pack(flags), np.arange(len(profit), dtype=np.int32), (profit * flags).sum(axis=1))
+        return every.take(flags.any(axis=1))
+
+    @staticmethod
+    def join(parts: "list[Columns]") -> "Columns":
+        return Columns(*(np.concatenate(arrays) for arrays in zip(*parts, strict=True)))
+
+    def take(self, which: NDArray[Any] | slice) -> "Columns":
+        return Columns(self.sets[which], self.label[which], self.profit[which])
+
+    def shares(self, values: Floats, k: int, n: int) -> Floats:
+        """h[c, v]: the sum of the values of the columns of class c that hold vertex v."""
+        column, vertex = np.nonzero(unpack(self.sets, n))
+        return np.bincount(self.label[column] * n + vertex, values[column], k * n).reshape(k, n).astype(np.float64)
+
+    def labels(self, n: int) -> Ints:
+        """Per vertex, the class of the column that holds it, or -1. The columns must be disjoint."""
+        column, vertex = np.nonzero(unpack(self.sets, n))
+        labels = np.full(n, UNCOLORED, np.int32)
+        labels[vertex] = self.label[column]
+        return labels
+
+
+class Rules(NamedTuple):
+    """What branching has decided: per class, the vertices that its column may hold and those that it must hold."""
+
+    allowed: Words
+    forced: Words
+
+    def branch(self, c: int, v: int, up: bool) -> "Rules":
+        """These rules with h_vc = 1, which also closes v to the other classes, or with h_vc = 0."""
+        allowed, forced = self.allowed.copy(), self.forced.copy()
+        word, bit = v >> 6, np.uint64(1 << (v & 63))
+        allowed[slice(None) if up else c, word] &= ~bit
+        if up:
+            allowed[c, word] |= bit
+            forced[c, word] |= bit
+        return Rules(allowed, forced)
+
+    def admit(self, columns: Columns) -> Bools:
+        """Which columns obey the rules."""
+        clashes = (columns.sets & ~self.allowed[columns.label]) | (self.forced[columns.label] & ~columns.sets)
+        return np.count_nonzero(clashes, axis=1) == 0
+
+
+@inline
+def obeys(rules: Rules, c: int, members: Words) -> bool:
+    return is_subset(members, rules.allowed[c]) and is_subset(rules.forced[c], members)

@@ -1,0 +1,1 @@
+"""Finding columns: the maximum-weight connected subgraph problem of each class."""

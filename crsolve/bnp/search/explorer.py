@@ -1,0 +1,72 @@
+"""What the SCIP plugins share: the best solution, and how a subproblem is solved and split."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from crsolve.bnp.pricing.combinatorial import Pricing
+from crsolve.bnp.search.generation import Generation, Subproblem
+from crsolve.bnp.tuning import TUNING
+from crsolve.core.bits import unpack
+from crsolve.graph import UNCOLORED, Floats, Ints
+
+
+class Explorer:
+    """Solves and splits subproblems. Override `inspect` to add a heuristic.
+
+    Attributes
+    ----------
+    value, labels
+        The profit of the best solution, and its class for each vertex or -1.
+    """
+
+    def __init__(self, pricing: Pricing, random: np.random.Generator, stop: Callable[[], bool]) -> None:
+        self.packing = pricing.packing
+        self.stop = stop
+        self.generation = Generation(pricing, stop)
+        self.root = self.generation.root(random)
+        self.value = 0.0
+        self.labels = np.full(self.packing.n, UNCOLORED, np.int32)
+
+    @property
+    def target(self) -> float:
+        """A subproblem whose bound is below this holds no better solution."""
+        return self.packing.target(self.value)
+
+    def offer(self, labels: Ints) -> None:
+        """Keep a solution, whose classes must be connected, if it is the best so far."""
+        used = np.flatnonzero(labels != UNCOLORED)
+        value = float(self.packing.profit[labels[used], used].sum())
+        if value > self.value:
+            self.value, self.labels = value, labels.copy()
+
+    def inspect(self, node: Subproblem) -> None:
+        """Look for a solution near a node's LP point. The columns above one half are disjoint, so they are one."""
+        self.offer(node.columns.take(node.weights > 0.501).labels(self.packing.n))
+
+    def shares(self, node: Subproblem) -> Floats:
+        return node.columns.shares(node.weights, self.packing.k, self.packing.n)
+
+    def settle(self, node: Subproblem) -> bool:
+        """Generate columns on the node's tableau, if it has one, until it is pruned or ripe. False if stopped."""
+        while node.lp is not None and node.bound >= self.target and node.target != self.target:
+            if not self.generation.solve(node, self.target):
+                return False
+            if node.lp is not None and node.bound >= self.target:
+                self.inspect(node)
+        return True
+
+    def split(self, node: Subproblem) -> list[Subproblem]:
+        """The settled children of a node that are not pruned, the most promising one last."""
+        packing, h = self.packing, self.shares(node)
+        undecided = unpack(node.rules.allowed & ~node.rules.forced, packing.n)
+        if not undecided.any():
+            return []
+        # Fractional, at a vertex with a high dual, and a connector by preference.
+        score = np.minimum(h, 1 - h) * (node.duals[: packing.n] + TUNING.base_dual * packing.unit)
+        score[packing.profit > 0] *= TUNING.own_vertex
+        c, v = divmod(int(np.where(undecided, score, -np.inf).argmax()), packing.n)
+        children = [node.child(c, v, up) for up in (False, True)]
+        for child in children:
+            self.settle(child)
+        return sorted((child for child in children if child.bound >= self.target), key=lambda child: child.value)

@@ -1,0 +1,141 @@
+"""Column generation for one subproblem: which kind of pricing to run, and when to stop.
+
+Let z be the value of the restricted master, and the *target* the least bound that leaves room for a better solution.
+
+- If z is below the target, the subproblem may be pruned. Exact search only has to show that the reduced profits add
+  up to less than the difference, so each class gets a part of it on top of its cut-off.
+- Otherwise it cannot be pruned, and pricing stops early. Exact search runs only if it could lower the bound, which
+  with whole profits means by a whole unit.
+"""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from crsolve.bnp.lp import tableau
+from crsolve.bnp.lp.columns import Columns, Rules
+from crsolve.bnp.lp.tableau import Tableau
+from crsolve.bnp.pricing.combinatorial import Pricing
+from crsolve.bnp.tuning import TUNING
+from crsolve.core.problem import round_bound
+from crsolve.graph import Floats, Longs
+
+# Local search counts as failed below this gain, in mean profits: an LP solver may take less for 0.
+_LEAST_GAIN = 1e-5
+# The accuracy of an LP value that is wanted for its own sake, in mean profits.
+_EXACT = 1e-8
+
+
+@dataclass(eq=False)
+class Subproblem:
+    """A node of the search.
+
+    Attributes
+    ----------
+    bound
+        No solution that obeys the rules earns more.
+    lp
+        Its tableau or, until it is solved, its parent's. None if the master is too large for one.
+    value, duals, columns, weights
+        The last optimum of its restricted master.
+    target
+        The target against which column generation has run to its end, if it has.
+    """
+
+    rules: Rules
+    bound: float
+    lp: Tableau | None
+    value: float = math.inf
+    duals: Floats = field(default_factory=lambda: np.zeros(0))
+    columns: Columns = field(default_factory=lambda: Columns.empty(0, 0))
+    weights: Floats = field(default_factory=lambda: np.zeros(0))
+    target: float = math.nan
+
+    def child(self, c: int, v: int, up: bool) -> "Subproblem":
+        return Subproblem(self.rules.branch(c, v, up), self.bound, self.lp, self.value, self.duals)
+
+
+class Generation:
+    """Generates columns. A target of -inf asks for the exact LP value."""
+
+    def __init__(self, pricing: Pricing, stop: Callable[[], bool]) -> None:
+        self.pricing = pricing
+        self.packing = pricing.packing
+        self.stop = stop
+        self._guide = np.zeros(0)
+        # The time that a class takes to search grows fast with its size, so large classes get most of the room.
+        sizes = (self.packing.profit > 0).sum(axis=1) ** 2.0 + 1
+        self._shares = 0.999 * sizes / sizes.sum()
+
+    def root(self, random: np.random.Generator) -> Subproblem:
+        n, k = self.packing.n, self.packing.k
+        fits = n + k <= TUNING.tableau_rows
+        lp = tableau.new_tableau(n, k, n + k + TUNING.spare_columns, random) if fits else None
+        return Subproblem(self.packing.rules(), self.packing.ceiling, lp)
+
+    def solve(self, node: Subproblem, target: float) -> bool:
+        """Generate columns on a copy of the node's tableau. Returns False if stopped."""
+        assert node.lp is not None
+        packing = self.packing
+        lp = node.lp = node.lp.copy()
+        penalty, changed = min(TUNING.penalty * packing.unit, packing.prohibitive), True
+        max_pivots = TUNING.pivot_work // lp.matrix.size
+        node.duals, self._guide = lp.duals, lp.duals.copy()
+        new = lp.columns.take(slice(0))
+        record, idle = -math.inf, 0
+        while not self.stop():
+            value = tableau.optimize(lp, node.rules, new, penalty, packing.tolerance, changed, max_pivots)
+            new, changed = new.take(slice(0)), False
+            record, idle = (value, 0) if value > record + packing.tolerance else (record, idle + 1)
+            if idle > TUNING.idle_rounds:
+                node.lp = None
+                return True
+            if math.isnan(value):
+                continue
+            node.value = value
+            found = self.round(node, target, lp.columns, lp.basic_columns())
+            if found is None:
+                break
+            new = found
+            if len(new.label):
+                continue
+            node.columns, node.weights = lp.point()
+            if node.bound < target or penalty == packing.prohibitive or self._is_feasible(node):
+                node.target = target
+                return True
+            penalty, changed, record = min(10 * penalty, packing.prohibitive), True, -math.inf
+        return False
+
+    def _is_feasible(self, node: Subproblem) -> bool:
+        """Whether the point of the node uses no variable that has a penalty."""
+        used = np.bincount(node.columns.label, node.weights, self.packing.k)
+        return bool(node.rules.admit(node.columns).all() and (used[node.rules.forced.any(axis=1)] > 1 - 1e-7).all())
+
+    def round(self, node: Subproblem, target: float, starts: Columns, active: Longs) -> Columns | None:
+        """Price under the node's duals. Returns columns to add, none if there is no need, and None if stopped."""
+        packing, value = self.packing, node.value
+        accuracy = packing.unit * (TUNING.accuracy if target > -math.inf else _EXACT)
+        # Where profits differ by orders of magnitude, the distance to the target can be far below their mean.
+        accuracy = min(accuracy, TUNING.stall * (value - target + packing.integral))
+        if self.pricing.heuristic:
+            enough = accuracy if value >= target else TUNING.stall * (target - value)
+            earlier = self._guide if len(self._guide) else node.duals
+            self._guide = node.duals + TUNING.smoothing * (earlier - node.duals)
+            for guide in (self._guide, None):
+                found, gain = self.pricing.local(node.rules, starts, active, node.duals, guide)
+                if gain > max(enough, _LEAST_GAIN * packing.unit) and len(found.label):
+                    return found
+        level = target if value < target else value + accuracy
+        if packing.integral and value >= target > -math.inf:
+            level = packing.target(math.floor(level))
+        if level > node.bound and target > -math.inf:
+            return starts.take(slice(0))
+        best = node.duals[packing.n :] + np.maximum(self._shares * (level - value), 2 * packing.tolerance)
+        best_columns = self.pricing.exact(node.rules, node.duals, best, self.stop)
+        if best_columns is None:
+            return None
+        bound = float(node.duals[: packing.n].sum() + best.sum())
+        node.bound = min(node.bound, round_bound(bound, packing.integral) if bound >= target else bound)
+        return best_columns if bound >= level else best_columns.take(slice(0))

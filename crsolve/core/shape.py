@@ -1,0 +1,18 @@
+"""The shapes of graph that decide how a problem is solved."""
+
+import numpy as np
+
+from crsolve.core.pieces import components
+from crsolve.core.problem import Problem
+
+# Up to this mean degree, exact pricing copes with larger classes, and arc variables pay in ``arborescence``.
+MAX_SPARSE_DEGREE = 3
+
+
+def is_forest(problem: Problem) -> bool:
+    n, m = problem.n, len(problem.edges)
+    return m < max(n, 1) and m == n - np.count_nonzero(components(problem.graph) == np.arange(n))
+
+
+def is_sparse(problem: Problem) -> bool:
+    return 2 * len(problem.edges) <= MAX_SPARSE_DEGREE * problem.n

@@ -1,0 +1,1 @@
+"""A module for each format of graphs and trees. `detection` lists them."""

@@ -1,0 +1,1 @@
+"""Saving instances and results, and reading solutions back."""

@@ -1,0 +1,45 @@
+"""Comparing what a solution file claims with what the checker finds."""
+
+import math
+from collections.abc import Iterator
+
+from crsolve.checker import Verdict
+from crsolve.instance import Instance
+from crsolve.io.results.solution import Solution, by_text
+from crsolve.messages import counted, listed, quoted
+from crsolve.result import plain_number
+
+# Room for the rounding in a sum of decimal weights by another program, as a share of the total weight.
+_TOLERANCE = 1e-13
+
+
+def false_claims(instance: Instance, solution: Solution, verdict: Verdict) -> Iterator[str]:
+    """A sentence for each claim that does not hold."""
+
+    def differ(a: float, b: float) -> bool:
+        return not math.isclose(a, b, rel_tol=0, abs_tol=_TOLERANCE * (verdict.kept + verdict.cost))
+
+    numbers = solution.numbers
+    for key, value in ("cost", verdict.cost), ("kept", verdict.kept):
+        if key in numbers and differ(numbers[key], value):
+            yield f"The file claims {key} {plain_number(numbers[key])}, but it is {plain_number(value)}."
+    if "bound" in numbers and differ(numbers["bound"], verdict.kept):
+        bound, kept = plain_number(numbers["bound"]), plain_number(verdict.kept)
+        if bound < kept:
+            yield f"The file claims the bound {bound}, but its own coloring keeps {kept}."
+        elif solution.optimal:
+            yield f"The file claims to be optimal, but it keeps {kept} and its bound is {bound}."
+    if solution.count not in (None, len(verdict.recolored)):
+        yield f"The file claims {counted(solution.count or 0, 'recolored vertex')}, but has {len(verdict.recolored):,}."
+    yield from _false_marks(instance, solution, verdict)
+
+
+def _false_marks(instance: Instance, solution: Solution, verdict: Verdict) -> Iterator[str]:
+    vertices, colors, coloring = by_text(instance.vertices), by_text(instance.colors), instance.coloring
+    if solution.recolored is not None:
+        wrong = {vertices.get(name, name) for name in solution.recolored} ^ set(verdict.recolored)
+        if wrong:
+            yield f"The file is wrong about which vertices are recolored: {listed(sorted(map(quoted, wrong)), 10)}."
+    others = [name for name, color in solution.original.items() if colors.get(color or "") != coloring[vertices[name]]]
+    if others:
+        yield f"The file gives other original colors than the graph for: {listed(map(quoted, others), 10)}."

@@ -1,0 +1,1 @@
+"""From delimited text and workbooks to columns of cells."""

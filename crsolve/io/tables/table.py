@@ -1,0 +1,146 @@
+"""Tables in text files and workbooks: where the header is, and the columns below it."""
+
+from collections import Counter
+from collections.abc import Collection, Container, Sequence
+from dataclasses import dataclass
+
+from crsolve.errors import InputError
+from crsolve.io import limits
+from crsolve.io.source import Source
+from crsolve.io.spelling import folded
+from crsolve.io.tables.delimited import SPACE, Row, Sheet, split_text
+from crsolve.messages import counted, listed, quoted
+
+ID_HEADINGS = frozenset(
+    {"id", "name", "node", "nodeid", "nodename", "vertex", "label", "key", "sharedname", "leaf", "tip", "tiplabel"}
+    | {"taxon", "taxa", "strain", "sample", "sampleid", "seqname", "accession", "featureid", "otuid", "gene"}
+)
+TITLE_ROWS = 30
+
+
+@dataclass
+class Table:
+    """Columns of equal length. Without a header, and where the header has no text, they are named "1", "2", ...
+
+    Attributes
+    ----------
+    numbers
+        Each row's line in the file.
+    """
+
+    source: Source
+    header: list[str]
+    columns: list[list[str]]
+    numbers: Sequence[int]
+    has_header: bool = True
+    delimiter: str = ""
+
+    def find(self, name: str, option: str) -> int:
+        """The position of the column that the user means by a heading, or by a number from 1."""
+        found = matching(self.header, name)
+        if len(found) > 1:
+            places = listed(str(j + 1) for j in found)
+            raise self.error(f"the columns {places} are all named {quoted(name)}; give {option} the number of one")
+        if not found and not (name.isascii() and name.isdigit() and 1 <= int(name) <= len(self.header)):
+            raise self.error(f"there is no column {quoted(name)} for {option}; {self.describe()}")
+        return found[0] if found else int(name) - 1
+
+    def numbers_its_rows(self) -> bool:
+        """Whether the first column has no heading and counts the rows, from 0 as in pandas or from 1 as in R."""
+        counts = (all(cell == str(i) for i, cell in enumerate(self.columns[0], start)) for start in (0, 1))
+        return self.has_header and self.header[0] == "1" and any(counts)
+
+    def describe(self, positions: Collection[int] | None = None) -> str:
+        shown = listed(map(self.example, range(len(self.header)) if positions is None else positions))
+        return f"the columns are {shown}" if positions is None else shown
+
+    def example(self, j: int) -> str:
+        value = next(filter(None, self.columns[j]), "")
+        return f"{quoted(self.header[j])} (as in {quoted(value, 30)})"
+
+    def error(self, cause: str, row: int | None = None) -> InputError:
+        return self.source.error(cause, None if row is None else self.numbers[row])
+
+
+def read_table(source: Source, wanted: Collection[str] = ()) -> Table:
+    """A table that has a header. Headings that are ``wanted`` help to find it below a title."""
+    sheet = sheets(source)[0]
+    return as_table(sheet, likely_header(sheet.rows[:TITLE_ROWS], usual_width(sheet.rows), wanted) or 0, True)
+
+
+def sheets(source: Source, names: Container[str] = ()) -> list[Sheet]:
+    """The one sheet of a text file, or those of a workbook. None is empty."""
+    if source.zipped:
+        from crsolve.io.tables.xlsx import split_workbook
+
+        found = split_workbook(source)
+    else:
+        found = [split_text(source, names)]
+    if not found or not found[0].rows:
+        raise source.error("the file is empty")
+    return found
+
+
+def matching(headings: Sequence[str], name: str) -> list[int]:
+    """The positions of the headings that equal a name, or else equal it but for case and punctuation."""
+    exact = [j for j, heading in enumerate(headings) if heading == name]
+    return exact or [j for j, heading in enumerate(headings) if folded(heading) == folded(name) != ""]
+
+
+def usual_width(rows: Sequence[Row]) -> int:
+    """The most common number of cells in a row, or the largest of several. A lone cell is a title or a name."""
+    counts = Counter(len(row) for row in rows[:1000] if len(row) > 1)
+    return max(counts, key=lambda width: (counts[width], width), default=1)
+
+
+def likely_header(rows: Sequence[Row], width: int, wanted: Collection[str]) -> int | None:
+    """The row that looks most like a header, and the first of equals. A title has one cell, or few."""
+    keys = {folded(name) for name in wanted if not name.isdigit()}
+
+    def score(i: int) -> tuple[bool, int, int]:
+        words = set(map(folded, rows[i]))
+        return len(rows[i]) >= width - 1, 2 * len(words & keys) + bool(words & ID_HEADINGS), min(len(rows[i]), width)
+
+    return max((i for i, row in enumerate(rows) if len(row) > 1 or width == 1), key=score, default=None)
+
+
+def as_table(sheet: Sheet, top: int, has_header: bool) -> Table:
+    """The table whose header, or else first row, is row ``top``. What stands above it is a title."""
+    source, header = sheet.source, list(sheet.rows[top]) if has_header else []
+    rows, numbers = sheet.rows[top + has_header :], sheet.numbers[top + has_header :]
+    if top:
+        source.notes.append(f"{counted(top, 'line')} above the table in {source.path.name} skipped as a title")
+    if has_header and sheet.rows[top] in rows and not all(cell.isdigit() for cell in header):
+        numbers = [number for number, row in zip(numbers, rows, strict=True) if row != sheet.rows[top]]
+        rows = [row for row in rows if row != sheet.rows[top]]
+        source.notes.append(f"repeats of the header in {source.path.name} skipped")
+    width = max(map(len, rows), default=0)
+    if has_header and width > len(header) and sheet.delimiter:
+        header = _widened(sheet, header, rows, numbers)
+    limits.require_at_most(max(width, len(header)) * len(rows), limits.MAX_CELLS, "cells", source.name)
+    header += [""] * (width - len(header))
+    columns = [[row[j] if j < len(row) else "" for row in rows] for j in range(len(header))]
+    header = [heading.lstrip("#").strip() or heading or str(j + 1) for j, heading in enumerate(header)]
+    return Table(source, header, columns, numbers, has_header, sheet.delimiter)
+
+
+def adopt_remark(sheet: Sheet, headings: Collection[str]) -> None:
+    """Make the comment above the first row the header, if it holds one of these headings and that row does not."""
+    keys = {folded(heading) for heading in headings}
+    named = [sum(folded(cell) in keys for cell in row) for row in (sheet.remark, sheet.rows[0])]
+    if named[0] and not named[1] and len(sheet.remark) == usual_width(sheet.rows):
+        sheet.rows.insert(0, sheet.remark)
+        sheet.numbers.insert(0, sheet.numbers[0] - 1)
+
+
+def _widened(sheet: Sheet, header: list[str], rows: list[Row], numbers: list[int]) -> list[str]:
+    """R writes no heading above its row names. Any other row that is longer than the header is misaligned."""
+    names = [row[0] for row in rows if len(row) == len(header) + 1]
+    if len(set(names)) == len(rows) and (all(map(str.isdigit, names)) or folded(header[0]) not in ID_HEADINGS):
+        return ["", *header]
+    if sheet.delimiter == "\t":
+        return header
+    i = next(i for i, row in enumerate(rows) if len(row) > len(header))
+    separator = "a space" if sheet.delimiter == SPACE else repr(sheet.delimiter)
+    cause = f"this row has {len(rows[i])} cells and the header {len(header)}; put quotes around text with {separator}"
+    raise sheet.source.error(cause, numbers[i])

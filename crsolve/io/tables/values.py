@@ -1,0 +1,47 @@
+"""What a cell means: a missing value, or a number in some country's spelling."""
+
+import math
+import re
+from collections.abc import Callable, Collection
+
+from crsolve.io.spelling import NUMBER
+
+Missing = Callable[[str], bool]
+
+# "Na" and "Nan" can be names, so these two go by their case.
+_MISSING_AS_SPELLED = frozenset({"", "NA", "na", "NaN", "nan", "NAN", "-", "--", "–", "—", "?", ".", "\\N"})
+_MISSING_IN_ANY_CASE = frozenset(
+    {"n/a", "n.a.", "#n/a", "#na", "<na>", "null", "none", "missing", "unknown", "unassigned", "unclassified"}
+    | {"not applicable", "not available", "not collected", "not provided", "#value!", "#ref!", "#name?", "#div/0!"}
+)
+_BARE_RANKS = frozenset(f"{letter}__" for letter in "dkpcofgst")
+_GROUPED = {
+    ".": re.compile(r"[1-9]\d{0,2}(?:,\d{3})+(?:\.\d*)?"),
+    ",": re.compile(r"[1-9]\d{0,2}(?:\.\d{3})+(?:,\d*)?"),
+}
+_SPACED = re.compile(r"(?<=\d)[ \xa0\u202f'’](?=\d{3}(?!\d))")
+
+
+def missing_test(missing: Collection[str], literal: Collection[str]) -> Missing:
+    """A test for "uncolored": the usual spellings and ``missing``, but not ``literal``."""
+    own = {text.strip() for text in missing}
+    spelled = _MISSING_AS_SPELLED | _BARE_RANKS | own | {f"{text}.0" for text in own if text.lstrip("-").isdigit()}
+    return lambda text: not text or (text not in literal and (text in spelled or text.lower() in _MISSING_IN_ANY_CASE))
+
+
+def decimal_mark(texts: Collection[str], delimiter: str) -> str | None:
+    """The decimal mark of a column, from a number that has but one reading. None if it cannot be told."""
+    marked = [text for text in texts if "," in text or "." in text]
+    readings = {mark: [number(text, mark) for text in marked] for mark in ".,"}
+    possible = [mark for mark, values in readings.items() if not any(map(math.isnan, values))]
+    if len(possible) == 2 and any("," in text for text in marked):
+        return "," if delimiter == ";" else None
+    return possible[0] if possible else min(readings, key=lambda mark: sum(map(math.isnan, readings[mark])))
+
+
+def number(text: str, mark: str) -> float:
+    """The value of a text with this decimal mark and any marks between thousands, or NaN."""
+    text, other = _SPACED.sub("", text), "," if mark == "." else "."
+    if other in text and _GROUPED[mark].fullmatch(text):
+        text = text.replace(other, "")
+    return float(text.replace(",", ".")) if other not in text and NUMBER.fullmatch(text) else math.nan

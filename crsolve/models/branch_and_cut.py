@@ -1,0 +1,143 @@
+"""Branch-and-cut on a formulation with SCIP, for a run.
+
+The best coloring stays with the run, and SCIP gets only an objective limit. SCIP takes 0.999999 for 1, so the value
+that it gives a solution can be off by a millionth of a weight, and must never decide what is pruned.
+"""
+
+import math
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+from pyscipopt import SCIP_HEURTIMING, SCIP_PARAMSETTING, SCIP_RESULT, Expr, Heur, Model, Variable
+from pyscipopt.scip import ExprCons, Term
+
+from crsolve.core.run import Run
+from crsolve.graph import Floats
+from crsolve.heuristics.primal import Primal
+from crsolve.models.formulation import Formulation
+from crsolve.models.handler import CutHandler, Handler
+from crsolve.models.inequalities import Row
+from crsolve.models.scip import guarded, new_model, search
+from crsolve.models.tuning import TUNING
+
+# SCIP prunes a whole objective with a fixed margin of 1e-4. Above this total weight, rounding errors can exceed that.
+_LARGE_TOTAL = 1e6
+
+
+def branch_and_cut(
+    run: Run, formulation: Formulation, primal: Primal | None, settings: Mapping[str, Any] | None = None
+) -> None:
+    """Improve the run until it is done. ``primal`` anneals from LP points; ``settings`` are SCIP parameters."""
+    if run.poll():
+        return
+    with new_model(run.options.seed) as model:
+        variables = load(model, formulation, -formulation.profit(run.problem.weight))
+        strip(model)
+        model.setParams(dict(settings or {}))
+        if run.problem.weight.sum() > _LARGE_TOTAL:
+            # With a continuous variable in the objective, SCIP takes the limit as it is.
+            model.addVar(obj=1.0)
+        if formulation.separators:
+            CutHandler(variables, formulation.separate).include(model, "connectivity")
+        incumbent = _Incumbent(variables, run, formulation)
+        incumbent.attach(model, "incumbent", priority=-9_000_000)
+        incumbent.limit_objective()
+        if primal is not None and run.options.heuristics:
+            timing = SCIP_HEURTIMING.DURINGLPLOOP | SCIP_HEURTIMING.AFTERLPNODE
+            model.includeHeur(_Annealer(incumbent, primal), "annealing", "anneals from the LP", "A", timingmask=timing)
+        search(model, run)
+
+
+def strip(model: Model) -> None:
+    """Switch off the parts of SCIP that cost more than they bring while most rows are still unknown to it."""
+    model.setPresolve(SCIP_PARAMSETTING.OFF)
+    model.setHeuristics(SCIP_PARAMSETTING.OFF)
+    model.setSeparating(SCIP_PARAMSETTING.OFF)
+    model.setParams({"misc/usesymmetry": 0, "misc/scaleobj": False, "conflict/enable": False})
+
+
+def load(model: Model, formulation: Formulation, objective: Floats, names: Sequence[str] = ()) -> list[Variable]:
+    """Add the formulation's columns and first rows to a model."""
+    kinds = np.where(formulation.binary, "B", "C").tolist()
+    variables = [
+        model.addVar(name, kind, obj=cost)
+        for name, kind, cost in zip(names or [""] * len(kinds), kinds, objective.tolist(), strict=True)
+    ]
+    if formulation.priority is not None:
+        for j in np.flatnonzero(formulation.priority).tolist():
+            model.chgVarBranchPriority(variables[j], int(formulation.priority[j]))
+    terms = [Term(variable) for variable in variables]
+    for row in formulation.all_rows():
+        model.addCons(_constraint(row, terms), removable=formulation.removable)
+    return variables
+
+
+def _constraint(row: Row, terms: list[Term]) -> ExprCons:
+    expression = Expr({terms[j]: a for j, a in zip(row.columns, row.coefficients, strict=True)})
+    return ExprCons(expression, None if row.lower == -math.inf else row.lower, row.upper)
+
+
+class _Incumbent(Handler):
+    """The last handler to see an integral point. It gives the coloring to the run, and lets SCIP keep none."""
+
+    def __init__(self, variables: Sequence[Variable], run: Run, formulation: Formulation) -> None:
+        super().__init__(variables)
+        self.run, self.formulation = run, formulation
+
+    def limit_objective(self) -> None:
+        """Let SCIP prune what holds no better coloring. The limit is below the target, so that it proves the value."""
+        limit = -(self.run.value + 0.99 * (self.run.target - self.run.value))
+        if limit < self.model.getObjlimit():
+            self.model.setObjlimit(limit)
+
+    def _offer(self, x: Floats) -> None:
+        self.run.offer(self.formulation.labels(x))
+        self.limit_objective()
+
+    @guarded(SCIP_RESULT.DIDNOTRUN)
+    def conssepalp(self, constraints: Any, nusefulconss: int) -> dict[str, Any]:
+        """Report after each round of cuts: SCIP has no event until the last one."""
+        self.run.tighten(-min(self.model.getDualbound(), self.model.getPrimalbound()))
+        if self.run.poll():
+            self.model.interruptSolve()
+        return {"result": SCIP_RESULT.DIDNOTRUN}
+
+    @guarded(SCIP_RESULT.INFEASIBLE)
+    def consenfolp(self, constraints: Any, nusefulconss: int, solinfeasible: bool) -> dict[str, Any]:
+        bound = -self.model.getLPObjVal()
+        self._offer(self.lp_point())
+        return self._close(bound)
+
+    @guarded(SCIP_RESULT.INFEASIBLE)
+    def consenfops(self, *_: Any) -> dict[str, Any]:
+        self._offer(self.point(None))
+        return self._close(math.inf)
+
+    @guarded(SCIP_RESULT.INFEASIBLE)
+    def conscheck(self, constraints: Any, solution: Any, *_: Any) -> dict[str, Any]:
+        self._offer(self.point(solution))
+        return {"result": SCIP_RESULT.INFEASIBLE}
+
+    def _close(self, bound: float) -> dict[str, Any]:
+        """End the node if it holds nothing better than the point just offered. Otherwise SCIP branches."""
+        exhausted = bound < self.run.target or not self.model.getPseudoBranchCands()[1]
+        return {"result": SCIP_RESULT.CUTOFF if exhausted else SCIP_RESULT.INFEASIBLE}
+
+
+class _Annealer(Heur):
+    """Anneals from the LP point, at intervals that are counted in simplex iterations so that runs repeat."""
+
+    def __init__(self, incumbent: _Incumbent, primal: Primal) -> None:
+        self.incumbent, self.primal = incumbent, primal
+        self.due = 0
+
+    @guarded(SCIP_RESULT.DIDNOTRUN)
+    def heurexec(self, heurtiming: int, nodeinfeasible: bool) -> dict[str, Any]:
+        incumbent, iterations = self.incumbent, self.model.getNLPIterations()
+        if nodeinfeasible or iterations < self.due:
+            return {"result": SCIP_RESULT.DIDNOTRUN}
+        self.due = iterations + TUNING.iterations_per_vertex * incumbent.run.problem.n
+        self.primal.from_lp(incumbent.formulation.share(incumbent.lp_point()))
+        incumbent.limit_objective()
+        return {"result": SCIP_RESULT.DIDNOTFIND}

@@ -1,0 +1,107 @@
+"""The SCIP constraint handler for a family of inequalities that is too large to write down.
+
+The family is given by its separator, which must find a violated row at every integral point that has one. This module
+does the rest of what SCIP needs for a right answer under any settings: it locks the variables against dual reductions,
+holds a constraint so that symmetry handling keeps off, and checks the solutions of every heuristic.
+"""
+
+import itertools
+import math
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+import numpy as np
+from pyscipopt import SCIP_RESULT, Conshdlr, Model, Variable
+
+from crsolve.graph import Floats
+from crsolve.models.inequalities import Row, Separator
+from crsolve.models.scip import guarded
+from crsolve.models.tuning import TUNING
+
+# At an integral point a violated row is off by 1; anything less is the LP solver's tolerance.
+_INTEGRAL_VIOLATION = 0.5
+
+_serial = itertools.count()
+
+
+class Handler(Conshdlr):
+    """A constraint handler with one constraint on the given variables, enforced at integral points."""
+
+    def __init__(self, variables: Sequence[Variable]) -> None:
+        self.variables = list(variables)
+
+    def attach(self, model: Model, name: str, priority: int) -> None:
+        """Join the model. ``priority`` is negative, so that SCIP's integrality handler comes first."""
+        name = f"{name}_{next(_serial)}"
+        model.includeConshdlr(self, name, name, enfopriority=priority, chckpriority=priority, sepafreq=1)
+        model.addPyCons(model.createCons(self, name, initial=False, propagate=False))
+
+    def constrans(self, sourceconstraint: Any) -> dict[str, Any]:
+        # Left to itself, PySCIPOpt shares one Python object between both constraints and releases it twice.
+        return {"targetcons": self.model.createCons(self, sourceconstraint.name, initial=False, propagate=False)}
+
+    @guarded()
+    def conslock(self, constraint: Any, locktype: int, nlockspos: int, nlocksneg: int) -> None:
+        for variable in self.variables:
+            self.model.addVarLocksType(variable, locktype, nlockspos + nlocksneg, nlockspos + nlocksneg)
+
+    def lp_point(self) -> Floats:
+        return np.fromiter(map(Variable.getLPSol, self.variables), np.float64, len(self.variables))
+
+    def point(self, solution: Any) -> Floats:
+        """The values in a solution, or with None in SCIP's current pseudo solution."""
+        return np.array([self.model.getSolVal(solution, variable) for variable in self.variables], dtype=np.float64)
+
+
+class CutHandler(Handler):
+    """Adds the rows of ``separator`` as they are violated. Its columns are positions in ``variables``."""
+
+    def __init__(self, variables: Sequence[Variable], separator: Separator) -> None:
+        super().__init__(variables)
+        self.separator = separator
+
+    def include(self, model: Model, name: str) -> None:
+        self.attach(model, name, priority=-1_000_000)
+
+    @guarded(SCIP_RESULT.DIDNOTRUN)
+    def conssepalp(self, constraints: Any, nusefulconss: int) -> dict[str, Any]:
+        rows = self.separator(self.lp_point(), TUNING.min_violation)
+        return {"result": self._add(rows, force=False) or SCIP_RESULT.DIDNOTFIND}
+
+    @guarded(SCIP_RESULT.INFEASIBLE)
+    def consenfolp(self, constraints: Any, nusefulconss: int, solinfeasible: bool) -> dict[str, Any]:
+        rows = self.separator(self.lp_point(), _INTEGRAL_VIOLATION)
+        return {"result": self._add(rows, force=True) or SCIP_RESULT.FEASIBLE}
+
+    @guarded(SCIP_RESULT.INFEASIBLE)
+    def consenfops(self, *_: Any) -> dict[str, Any]:
+        return self._judge(None)
+
+    @guarded(SCIP_RESULT.INFEASIBLE)
+    def consenforelax(self, solution: Any, *_: Any) -> dict[str, Any]:
+        return self._judge(solution)
+
+    @guarded(SCIP_RESULT.INFEASIBLE)
+    def conscheck(self, constraints: Any, solution: Any, *_: Any) -> dict[str, Any]:
+        return self._judge(solution)
+
+    def _judge(self, solution: Any) -> dict[str, Any]:
+        violated = any(True for _ in self.separator(self.point(solution), _INTEGRAL_VIOLATION))
+        return {"result": SCIP_RESULT.INFEASIBLE if violated else SCIP_RESULT.FEASIBLE}
+
+    def _add(self, rows: Iterable[Row], force: bool) -> Any:
+        """Pass the rows to SCIP as global cuts. Returns SEPARATED, CUTOFF, or None if there is no row."""
+        model, variables, result = self.model, self.variables, None
+        for columns, coefficients, upper, lower in rows:
+            cut = model.createEmptyRowUnspec("", None if lower == -math.inf else lower, upper, local=False)
+            model.cacheRowExtensions(cut)
+            for column, coefficient in zip(columns, coefficients, strict=True):
+                model.addVarToRow(cut, variables[column], coefficient)
+            model.flushRowExtensions(cut)
+            infeasible = model.addCut(cut, forcecut=force)
+            model.addPoolCut(cut)
+            model.releaseRow(cut)
+            if infeasible:
+                return SCIP_RESULT.CUTOFF
+            result = SCIP_RESULT.SEPARATED
+        return result

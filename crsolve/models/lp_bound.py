@@ -1,0 +1,50 @@
+"""The exact value of a formulation's linear relaxation, from SCIP's LP solver alone."""
+
+from collections.abc import Iterable
+from typing import Generic, NamedTuple, TypeVar
+
+import numpy as np
+from pyscipopt import LP, SCIP_LPPARAM
+
+from crsolve.graph import Floats
+from crsolve.models.formulation import Formulation
+from crsolve.models.inequalities import Row
+
+Point = TypeVar("Point")
+
+_FEASIBILITY = 1e-9
+# Well above the LP solver's own tolerance, so that no row is found twice.
+_VIOLATION = 1e-7
+
+
+class Relaxation(NamedTuple, Generic[Point]):
+    """An optimum of a linear relaxation. The value is in the problem's unit."""
+
+    value: float
+    point: Point
+
+
+def solve_relaxation(formulation: Formulation) -> Relaxation[Floats]:
+    """Add violated rows until there is none."""
+    profit = formulation.profit(formulation.problem.weight)
+    lp = LP(sense="maximize")
+    lp.setRealParam(SCIP_LPPARAM.FEASTOL, _FEASIBILITY)
+    upper = np.where(formulation.binary, 1.0, lp.infinity())
+    lp.addCols([[] for _ in profit], profit.tolist(), [0.0] * len(profit), upper.tolist())
+    _add(lp, formulation.all_rows())
+    while True:
+        lp.solve()
+        if not lp.isOptimal():
+            raise RuntimeError("the LP solver failed on the relaxation; please report this")
+        x = np.clip(lp.getPrimal(), 0, upper)
+        if not _add(lp, formulation.separate(x, _VIOLATION)):
+            return Relaxation(float(profit @ x), x)
+
+
+def _add(lp: LP, rows: Iterable[Row]) -> bool:
+    """Returns whether there was a row."""
+    rows = list(rows)
+    if rows:
+        entries = [list(zip(row.columns, row.coefficients, strict=True)) for row in rows]
+        lp.addRows(entries, [max(row.lower, -lp.infinity()) for row in rows], [row.upper for row in rows])
+    return bool(rows)

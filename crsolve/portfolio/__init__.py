@@ -1,0 +1,1 @@
+"""Which method gets a problem, and how the methods are loaded."""

@@ -1,0 +1,1 @@
+"""Exact reductions, and the independent parts that they leave."""
