@@ -47,6 +47,7 @@ class Options:
     master_mip: bool = False
     cuts: Sequence[str] = ()
     backend: str = "scip"
+    threads: int = 1
 
     def __post_init__(self) -> None:
         cuts = self.cuts.split(",") if isinstance(self.cuts, str) else self.cuts
@@ -58,6 +59,8 @@ class Options:
             raise InputError(f"the gap must be a fraction, 0 or more (0.01 is 1%), not {self.gap!r}")
         if not (isinstance(self.seed, Integral) and self.seed >= 0):
             raise InputError(f"the seed must be a whole number, 0 or more, not {self.seed!r}")
+        if not (isinstance(self.threads, Integral) and self.threads >= 1):
+            raise InputError(f"the number of threads must be a whole number, 1 or more, not {self.threads!r}")
         _require_one_of("pricing", self.pricing, PRICINGS)
         _require_one_of("back end", self.backend, BACKENDS)
         for family in self.cuts:

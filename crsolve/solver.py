@@ -39,6 +39,7 @@ def solve(
     master_mip: bool = False,
     cuts: Sequence[str] = (),
     backend: str = "scip",
+    threads: int = 1,
 ) -> Result:
     """Find a convex coloring that keeps the most weight.
 
@@ -70,6 +71,8 @@ def solve(
         Extra cut families, "generalized" and "multiway" (C and R).
     backend
         "scip", "cbc" or "highs" (F).
+    threads
+        The most processor cores to use.
     """
     options = Options(
         method=method,
@@ -83,6 +86,7 @@ def solve(
         master_mip=master_mip,
         cuts=cuts,
         backend=backend,
+        threads=threads,
     )
     start = None if initial is None else _initial_labels(instance, initial)
     clock = Clock()

@@ -135,3 +135,9 @@ def test_solves_print_nothing_and_leave_no_model_behind(capfd):
         crsolve.solve(TANGLE, "subgraph", seed=seed)
     assert models() <= before
     assert capfd.readouterr() == ("", "")
+
+
+@pytest.mark.parametrize("threads", [0, -1, 1.5, "2", None])
+def test_threads_are_a_whole_number_from_one(threads):
+    with pytest.raises(crsolve.InputError, match="number of threads"):
+        crsolve.solve(crsolve.Instance([(0, 1)], {0: "a"}), threads=threads)

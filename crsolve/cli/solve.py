@@ -33,6 +33,9 @@ def solve(
     seed: Annotated[
         int, Option(metavar="N", help="The same seed gives the same result.", rich_help_panel=SEARCH)
     ] = Options.seed,
+    threads: Annotated[
+        int, Option(metavar="N", help="Use up to this many processor cores.", rich_help_panel=SEARCH)
+    ] = Options.threads,
     initial: Annotated[
         Path | None, Option(metavar="FILE", help="Start from the coloring in this solution.", rich_help_panel=SEARCH)
     ] = None,
@@ -74,7 +77,13 @@ def solve(
 
     if quiet:
         silence()
-    settings: dict[str, Any] = {"method": method, "time_limit": time_limit, "gap": gap, "seed": seed}
+    settings: dict[str, Any] = {
+        "method": method,
+        "time_limit": time_limit,
+        "gap": gap,
+        "seed": seed,
+        "threads": threads,
+    }
     settings |= {"reductions": not no_reductions, "heuristics": not no_heuristics, "expanding": not no_expanding}
     settings |= {"pricing": pricing, "master_mip": master_mip, "cuts": cuts, "backend": backend}
     Options(**settings)
