@@ -1,6 +1,7 @@
 """The method ``subgraph``: branch-and-price for convex recoloring, and the LP bound of its formulation."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -11,7 +12,7 @@ from crsolve.bnp.lp.packing import Packing
 from crsolve.bnp.master import Master
 from crsolve.bnp.pricer import SubgraphPricer
 from crsolve.bnp.pricing.combinatorial import Pricing
-from crsolve.bnp.search.explorer import Explorer
+from crsolve.bnp.search.explorer import Explorer, Heuristic
 from crsolve.bnp.search.generation import Subproblem
 from crsolve.bnp.search.master_mip import MasterMip
 from crsolve.bnp.tuning import TUNING
@@ -76,18 +77,44 @@ class _RelaxedExplorer(Explorer):
         return -math.inf
 
 
-class _RunExplorer(Explorer):
-    """Anneals from the LP points, and shares its solutions, node count and root bound with a run."""
+class _Annealing:
+    """Anneals at the start, and from the LP points."""
 
     def __init__(self, run: Run) -> None:
-        super().__init__(_pricing(run.problem, run.options, run.random), run.random, self._poll)
         self.run = run
         self.primal = Primal(run)
-        self.master_mip = MasterMip(run, self.packing) if run.options.master_mip else None
+
+    def propose(self, explorer: Explorer, node: Subproblem | None) -> Iterator[Ints]:
+        run = self.run
+        if node is None:
+            effort = TUNING.first_effort * (run.problem.n / 100) ** 3
+            self.primal.start(1.0 if run.options.pricing == "mip" else min(1.0, effort))
+        else:
+            for _ in range(TUNING.root_tries if node is explorer.root else 1):
+                if node.bound >= run.target:
+                    self.primal.from_lp(explorer.shares(node), TUNING.node_effort)
+        yield run.labels
+
+
+class _MasterMip(MasterMip):
+    def propose(self, explorer: Explorer, node: Subproblem | None) -> Iterator[Ints]:
+        if node is not None:
+            self.visit(node)
+            yield self.run.labels
+
+
+class _RunExplorer(Explorer):
+    """Shares its solutions, node count and root bound with a run."""
+
+    def __init__(self, run: Run) -> None:
+        pricing = _pricing(run.problem, run.options, run.random)
+        heuristics: list[Heuristic] = [_Annealing(run)]
+        if run.options.master_mip:
+            heuristics.append(_MasterMip(run, pricing.packing))
+        super().__init__(pricing, run.random, self._poll, heuristics)
+        self.run = run
         self.root.bound = run.bound
-        effort = TUNING.first_effort * (run.problem.n / 100) ** 3
-        self.primal.start(1.0 if run.options.pricing == "mip" else min(1.0, effort))
-        self.offer(run.labels)
+        self.consult(None)
 
     def _poll(self) -> bool:
         self.run.tighten(self.root.bound)
@@ -97,16 +124,9 @@ class _RunExplorer(Explorer):
         super().offer(labels)
         self.run.offer(labels)
 
-    def inspect(self, node: Subproblem) -> None:
-        run = self.run
-        super().inspect(node)
-        run.tighten(self.root.bound)
-        for _ in range(TUNING.root_tries if node is self.root else 1):
-            if node.bound >= run.target:
-                self.primal.from_lp(self.shares(node), TUNING.node_effort)
-        if self.master_mip is not None and node.bound >= run.target:
-            self.master_mip.visit(node)
-        self.offer(run.labels)
+    def consult(self, node: Subproblem | None) -> None:
+        self.run.tighten(self.root.bound)
+        super().consult(node)
 
     def split(self, node: Subproblem) -> list[Subproblem]:
         self.run.nodes += 2

@@ -1,6 +1,7 @@
 """What the SCIP plugins share: the best solution, and how a subproblem is solved and split."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Sequence
+from typing import Protocol
 
 import numpy as np
 
@@ -11,8 +12,13 @@ from crsolve.core.bits import unpack
 from crsolve.graph import UNCOLORED, Floats, Ints
 
 
+class Heuristic(Protocol):
+    def propose(self, explorer: "Explorer", node: Subproblem | None) -> Iterable[Ints]:
+        """Solutions, as labels whose classes are connected: near a node's LP point or, with None, from scratch."""
+
+
 class Explorer:
-    """Solves and splits subproblems. Override `inspect` to add a heuristic.
+    """Solves and splits subproblems, with the pricing routine and the heuristics that it is given.
 
     Attributes
     ----------
@@ -20,9 +26,16 @@ class Explorer:
         The profit of the best solution, and its class for each vertex or -1.
     """
 
-    def __init__(self, pricing: Pricing, random: np.random.Generator, stop: Callable[[], bool]) -> None:
+    def __init__(
+        self,
+        pricing: Pricing,
+        random: np.random.Generator,
+        stop: Callable[[], bool],
+        heuristics: Sequence[Heuristic] = (),
+    ) -> None:
         self.packing = pricing.packing
         self.stop = stop
+        self.heuristics = heuristics
         self.generation = Generation(pricing, stop)
         self.root = self.generation.root(random)
         self.value = 0.0
@@ -43,6 +56,14 @@ class Explorer:
     def inspect(self, node: Subproblem) -> None:
         """Look for a solution near a node's LP point. The columns above one half are disjoint, so they are one."""
         self.offer(node.columns.take(node.weights > 0.501).labels(self.packing.n))
+        self.consult(node)
+
+    def consult(self, node: Subproblem | None) -> None:
+        """Take the heuristics' solutions, while the node can hold a better one. None stands for the start."""
+        for heuristic in self.heuristics:
+            if node is None or node.bound >= self.target:
+                for labels in heuristic.propose(self, node):
+                    self.offer(labels)
 
     def shares(self, node: Subproblem) -> Floats:
         return node.columns.shares(node.weights, self.packing.k, self.packing.n)
