@@ -9,14 +9,14 @@ from time import perf_counter
 
 
 class Clock:
-    """Solve time, which stands still while kernels compile and libraries load.
+    """Solve time, which stands still while kernels compile and libraries load. Any thread may read and pause it.
 
     Attributes
     ----------
     interrupted
         Set by Ctrl-C. Searches poll it, and end with what they have.
     on_resume
-        Called after each pause, for solvers that keep a clock of their own.
+        Called after each pause, in the thread that ends it, for solvers that keep a clock of their own.
     """
 
     def __init__(self) -> None:
@@ -25,22 +25,27 @@ class Clock:
         self._start = perf_counter()
         self._paused_at = math.inf
         self._pauses = 0
+        self._lock = threading.RLock()
 
     def elapsed(self) -> float:
-        return min(perf_counter(), self._paused_at) - self._start
+        with self._lock:
+            return min(perf_counter(), self._paused_at) - self._start
 
     def pause(self) -> None:
-        if not self._pauses:
-            self._paused_at = perf_counter()
-        self._pauses += 1
+        with self._lock:
+            if not self._pauses:
+                self._paused_at = perf_counter()
+            self._pauses += 1
 
     def resume(self) -> None:
-        self._pauses -= 1
-        if not self._pauses:
+        with self._lock:
+            self._pauses -= 1
+            if self._pauses:
+                return
             self._start += perf_counter() - self._paused_at
             self._paused_at = math.inf
-            for hook in self.on_resume:
-                hook()
+        for hook in tuple(self.on_resume):
+            hook()
 
     @contextmanager
     def paused(self) -> Iterator[None]:

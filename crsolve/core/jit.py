@@ -71,34 +71,50 @@ def _is_compiled_in(value: object) -> bool:
     return is_tuple or isinstance(value, Dispatcher) or any(value is decorator for decorator in (kernel, step, inline))
 
 
-class _Watcher(event.Listener):
-    """Calls two functions around each of numba's events in this thread."""
+class _Watched(threading.local):
+    """Per thread, the clocks and events of the `off_the_clock` blocks that it is in."""
 
-    def __init__(self, start: Callable[[], None], end: Callable[[], None]) -> None:
-        self.start, self.end = start, end
-        self.thread = threading.current_thread()
+    blocks: tuple[tuple[Clock, threading.Event], ...] = ()
 
+
+_watched = _Watched()
+
+
+class _Pauser(event.Listener):
     def on_start(self, _: Any) -> None:
-        if threading.current_thread() is self.thread:
-            self.start()
+        for clock, _compiled in _watched.blocks:
+            clock.pause()
 
     def on_end(self, _: Any) -> None:
-        if threading.current_thread() is self.thread:
-            self.end()
+        for clock, _compiled in _watched.blocks:
+            clock.resume()
+
+
+class _Announcer(event.Listener):
+    def on_start(self, _: Any) -> None:
+        if _watched.blocks and not any(compiled.is_set() for _clock, compiled in _watched.blocks):
+            logging.getLogger("crsolve").info("Compiling the kernels. This happens once and takes about half a minute.")
+        for _clock, compiled in _watched.blocks:
+            compiled.set()
+
+    def on_end(self, _: Any) -> None:
+        pass
+
+
+# They stay for good: numba walks its list of listeners without a lock, and skips one if another thread removes one.
+event.register("numba:compiler_lock", _Pauser())
+event.register("numba:compile", _Announcer())
 
 
 @contextmanager
 def off_the_clock(clock: Clock) -> Iterator[threading.Event]:
-    """Pause the clock whenever a kernel is loaded or compiled. The event is set, with a notice, if one is compiled."""
-    compiled = threading.Event()
+    """Pause the clock whenever this thread loads or compiles a kernel. The event is set, with a notice, if it compiles.
 
-    def announce() -> None:
-        if not compiled.is_set():
-            compiled.set()
-            logging.getLogger("crsolve").info("Compiling the kernels. This happens once and takes about half a minute.")
-
-    with (
-        event.install_listener("numba:compiler_lock", _Watcher(clock.pause, clock.resume)),
-        event.install_listener("numba:compile", _Watcher(announce, lambda: None)),
-    ):
+    Several threads may do so with one clock.
+    """
+    compiled, outer = threading.Event(), _watched.blocks
+    _watched.blocks = (*outer, (clock, compiled))
+    try:
         yield compiled
+    finally:
+        _watched.blocks = outer

@@ -27,6 +27,7 @@ import psutil
 
 import crsolve
 from crsolve.core.clock import Clock
+from crsolve.core.machine import claim_output
 from crsolve.core.versions import versions
 from crsolve.errors import InputError, RejectedColoring
 from crsolve.experiments.tasks import Cells, Task, kill_tree
@@ -43,8 +44,7 @@ _CONTEXT: Any = multiprocessing.get_context("fork" if _FORKS else "spawn")
 def main() -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     parent = os.getppid()
-    tasks, answers = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
-    os.dup2(2, 1)
+    tasks, answers = os.fdopen(os.dup(0), "rb"), claim_output(2)
 
     def send(message: Any) -> None:
         pickle.dump(message, answers)

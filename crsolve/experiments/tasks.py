@@ -14,7 +14,7 @@ from typing import Any
 
 import psutil
 
-from crsolve.core.machine import python_command, python_environment
+from crsolve.core.machine import python_command, python_environment, skip_to_messages
 from crsolve.errors import InputError
 from crsolve.experiments.variants import Variant
 from crsolve.instance import Instance
@@ -95,7 +95,7 @@ class Servers:
             if self._closed:
                 raise InputError("the batch was stopped")
             self._all.append(server := _Server())
-        if server.receive() is None:
+        if not server.is_ready():
             raise InputError(f"the process for the runs could not start. {server.last_words()}")
         return server
 
@@ -117,6 +117,11 @@ class _Server:
             env=environment,
         )
         self._files.enter_context(self._process)
+
+    def is_ready(self) -> bool:
+        """Wait until the server has loaded the solvers, or has ended."""
+        skip_to_messages(self._process.stdout)
+        return self.receive() is not None
 
     def ask(self, task: Task, memory_mb: float) -> Cells | None:
         self._log.seek(0)

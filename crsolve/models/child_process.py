@@ -17,7 +17,7 @@ from functools import partial
 from queue import Empty, SimpleQueue
 from typing import IO, Any, TypeVar
 
-from crsolve.core.machine import python_command, python_environment
+from crsolve.core.machine import claim_output, python_command, python_environment, skip_to_messages
 from crsolve.core.problem import Problem
 from crsolve.core.run import Run
 from crsolve.graph import Ints
@@ -52,7 +52,7 @@ def isolated(run: Run, search: Search) -> None:
         return
     options, nodes_before = replace(run.options, seed=int(run.random.integers(2**30))), run.nodes
     task = partial(_search, search, run.problem, options, run.labels, run.bound, time.time() + run.remaining)
-    with _child(task) as messages:
+    with child_task(task) as messages:
         for message in messages:
             if message is not None:
                 labels, bound, nodes = message
@@ -66,7 +66,7 @@ def isolated(run: Run, search: Search) -> None:
 
 def called_in_child(function: Callable[[], Value]) -> Value:
     """The value of a function. What it prints is dropped, and Ctrl-C raises KeyboardInterrupt at once."""
-    with _child(partial(_call, function)) as messages:
+    with child_task(partial(_call, function)) as messages:
         return next(message for message in messages if message is not None)
 
 
@@ -76,7 +76,7 @@ def _in_grace(run: Run) -> bool:
 
 
 @contextlib.contextmanager
-def _child(task: Callable[[Send], None]) -> Iterator[Iterator[Any]]:
+def child_task(task: Callable[[Send], None]) -> Iterator[Iterator[Any]]:
     """Start a task, and kill it on exit. Yields what it sends, with None in between whenever it keeps quiet."""
     command = python_command("-c", f"from {__name__} import serve; serve()")
     inbox: SimpleQueue[Any] = SimpleQueue()
@@ -99,6 +99,7 @@ def _exchange(sink: IO[bytes], source: IO[bytes], task: Any, inbox: SimpleQueue[
     """Send the task, then queue what comes back, and None at its end."""
     try:
         with contextlib.suppress(OSError, EOFError, pickle.UnpicklingError):
+            skip_to_messages(source)
             _send(sink, task)
             while True:
                 inbox.put(pickle.load(source))
@@ -130,8 +131,7 @@ def _send(sink: IO[bytes], message: Any) -> None:
 
 def serve() -> None:
     """The child's program. Its standard output goes nowhere, and its standard input ends when the parent does."""
-    send = partial(_send, os.fdopen(os.dup(1), "wb"))
-    os.dup2(os.open(os.devnull, os.O_WRONLY), 1)
+    send = partial(_send, claim_output(os.open(os.devnull, os.O_WRONLY)))
     try:
         task = pickle.load(sys.stdin.buffer)
         threading.Thread(target=_end_with_parent, daemon=True).start()

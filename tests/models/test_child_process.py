@@ -1,9 +1,11 @@
+import math
+
 import pytest
 
 from crsolve import InputError
 from crsolve.core.problem import Problem
 from crsolve.core.run import Run
-from crsolve.models.child_process import isolated
+from crsolve.models.child_process import called_in_child, isolated
 from crsolve.options import Options
 from tests import searches
 from tests.oracle import small_instance
@@ -38,3 +40,9 @@ def test_an_exception_in_the_child_reaches_the_caller():
 def test_a_crash_is_reported():
     with pytest.raises(RuntimeError, match="status 3"):
         isolated(open_run(), searches.crashing)
+
+
+def test_what_a_child_prints_as_it_starts_does_no_harm(tmp_path, monkeypatch):
+    (tmp_path / "sitecustomize.py").write_text("print('hello', end='\\nand no end of line', flush=True)")
+    monkeypatch.syspath_prepend(tmp_path)
+    assert called_in_child(math.inf.hex) == "inf"
