@@ -84,7 +84,7 @@ class Instance:
         """Build from vertex names, edges as pairs of positions, and one color and one weight per vertex."""
         instance = cls.__new__(cls)
         names = list(vertices)
-        instance._fill(names, edges, list(colors), [1.0] * len(names) if weights is None else list(weights), name)
+        instance._fill(names, edges, list(colors), None if weights is None else list(weights), name)
         return instance
 
     @classmethod
@@ -121,10 +121,12 @@ class Instance:
             weights = column(weight)
         return cls.from_arrays(names, edges, column(color), weights, name=name)
 
-    def _fill(self, names: list[Any], edges: ArrayLike, colors: list[Any], weights: list[Any], name: str) -> None:
+    def _fill(
+        self, names: list[Any], edges: ArrayLike, colors: list[Any], weights: list[Any] | None, name: str
+    ) -> None:
         n = len(names)
-        if not len(colors) == len(weights) == n:
-            raise InputError(f"{n} vertices have {len(colors)} colors and {len(weights)} weights; give one of each")
+        if not len(colors) == (count := n if weights is None else len(weights)) == n:
+            raise InputError(f"{n} vertices have {len(colors)} colors and {count} weights; give one of each")
         self.name = name
         self.vertices = tuple(names)
         if len(self.index) < n:
@@ -133,13 +135,8 @@ class Instance:
         ends = np.asarray(edges)
         if ends.size and not (ends.shape[1:] == (2,) and ends.dtype.kind in "iu" and 0 <= ends.min() <= ends.max() < n):
             raise InputError(f"edges must be pairs of vertex positions from 0 to {n - 1}")
-        palette: dict[Hashable, int] = {}
         self.edges = simple_edges(n, ends)
-        self.labels = np.array([_label(v, c, palette) for v, c in zip(names, colors, strict=True)], dtype=np.int32)
-        self.colors = tuple(palette)
-        self.weights = np.array([_weight(v, w) for v, w in zip(names, weights, strict=True)], dtype=np.float64)
-        if math.isinf(sum(self.weights.tolist())):
-            raise InputError("the weights add up to more than a floating-point number can hold")
+        paint(self, colors, weights)
 
     @cached_property
     def index(self) -> dict[Hashable, int]:
@@ -166,6 +163,19 @@ class Instance:
     def __repr__(self) -> str:
         sizes = f"{self.num_vertices} vertices, {self.num_edges} edges, {self.num_colors} colors"
         return f"<Instance {self.name!r}: {sizes}>"
+
+
+def paint(instance: Instance, colors: Sequence[Any], weights: Sequence[Any] | None) -> None:
+    """Give a new instance one color and one weight per vertex. Without weights, each is 1."""
+    names = instance.vertices
+    palette: dict[Hashable, int] = {}
+    labels = [UNCOLORED if c is None else _label(v, c, palette) for v, c in zip(names, colors, strict=True)]
+    instance.labels, instance.colors = np.array(labels, dtype=np.int32), tuple(palette)
+    instance.weights = np.ones(len(names))
+    if weights is not None:
+        instance.weights[:] = [_weight(v, w) for v, w in zip(names, weights, strict=True)]
+        if math.isinf(sum(instance.weights.tolist())):
+            raise InputError("the weights add up to more than a floating-point number can hold")
 
 
 def named_coloring(instance: Instance, labels: Ints) -> dict[Hashable, Hashable | None]:

@@ -1,8 +1,13 @@
 """Small helpers for the wording of messages."""
 
+import unicodedata
+from collections import Counter
 from collections.abc import Iterable
+from itertools import takewhile
 
-_PLURALS = {"vertex": "vertices", "leaf": "leaves"}
+_PLURALS = {"vertex": "vertices", "leaf": "leaves", "branch": "branches"}
+# Cyrillic and Greek letters, and dashes, that look like ASCII.
+_LOOKALIKES = str.maketrans("аеорсухіАВЕКМНОРСТХοΑΒΕΖΗΙΚΜΝΟΡΤΥΧ‐‑–−", "aeopcyxiABEKMHOPCTXoABEZHIKMNOPTYX----")
 
 
 def counted(count: int, noun: str) -> str:
@@ -18,6 +23,25 @@ def percent(fraction: float) -> str:
 
 def quoted(text: object, width: int = 70) -> str:
     return repr(shortened(str(text), width))
+
+
+def contrasted(*texts: str, width: int = 70) -> list[str]:
+    """The texts in quotes, so that no two that differ look the same."""
+    shown = [quoted(text, width) for text in texts]
+    if len(set(shown)) < len(set(texts)):
+        shown = [quoted(_from_difference(text, texts, width), width) for text in texts]
+    looks = Counter(_look(text) for text in set(shown))
+    return [text.encode("ascii", "backslashreplace").decode() if looks[_look(text)] > 1 else text for text in shown]
+
+
+def _from_difference(text: str, others: Iterable[str], width: int) -> str:
+    """A long text from a little before the place where it parts from the most similar one."""
+    common = max((sum(takewhile(bool, map(str.__eq__, text, other))) for other in others if other != text), default=0)
+    return text if common < width - 3 or len(text) <= width else "..." + text[common - width // 3 :]
+
+
+def _look(text: str) -> str:
+    return unicodedata.normalize("NFKC", text).translate(_LOOKALIKES)
 
 
 def reason(error: OSError) -> str:

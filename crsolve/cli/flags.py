@@ -16,9 +16,10 @@ from crsolve.errors import InputError
 
 if TYPE_CHECKING:
     from crsolve.instance import Instance
+    from crsolve.io.reading import Reading
 
 Json = Annotated[bool, Option("--json", help="Print one JSON object instead of the summary.")]
-Quiet = Annotated[bool, Option("--quiet", "-q", help="Show no progress and no notices.")]
+Quiet = Annotated[bool, Option("--quiet", "-q", help="Show no progress and no notices, only warnings.")]
 NoExpanding = Annotated[
     bool,
     Option(
@@ -62,6 +63,26 @@ class Input:
         str | None, Option("--weight", metavar="NAME", help="The attribute or column with the weight, or 'degree'.")
     ] = None
     rank: Annotated[str | None, Option("--rank", metavar="RANK", help="Cut lineages at this taxonomic rank.")] = None
+    pattern: Annotated[
+        str | None,
+        Option(
+            metavar="REGEX",
+            help="Take the color, or the key into --colors, from this pattern's first group in each name.",
+            rich_help_panel=INPUT,
+        ),
+    ] = None
+    collapse: Annotated[
+        float | None,
+        Option(
+            metavar="S",
+            help="Contract a tree's inner branches with a support below S, in the file's own scale.",
+            rich_help_panel=INPUT,
+        ),
+    ] = None
+    collapse_length: Annotated[
+        float | None,
+        Option(metavar="L", help="Contract a tree's inner branches of length L or less.", rich_help_panel=INPUT),
+    ] = None
     missing: Annotated[
         list[str] | None,
         Option(metavar="VALUE", help="One more label that means 'uncolored'; repeatable.", rich_help_panel=INPUT),
@@ -98,8 +119,16 @@ class Input:
     ] = None
 
     def read(self) -> "Instance":
-        options = {key: value for key, value in vars(self).items() if value is not None}
-        return crsolve.read(options.pop("graph"), **options)
+        return crsolve.read(self.graph, **self._options())
+
+    def reading(self) -> "Reading":
+        """The input for a command that needs several ranks."""
+        from crsolve.io.reading import Reading
+
+        return Reading(self.graph, **self._options())
+
+    def _options(self) -> dict[str, Any]:
+        return {key: value for key, value in vars(self).items() if value is not None and key != "graph"}
 
     def protect(self, *outputs: Path | None) -> None:
         """Refuse to write over an input, or twice to one file."""

@@ -1,12 +1,14 @@
-"""The last step of reading: from a network with its colors and weights to an instance."""
+"""The last step of reading: from a network to the graph of an instance."""
 
 from collections.abc import Hashable
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from crsolve.graph import Ints
 from crsolve.instance import Instance
 from crsolve.io import limits
+from crsolve.io.collapse import contracted
 from crsolve.io.labels.join import Labels
 from crsolve.io.network import NAMING_ATTRIBUTES, Network
 from crsolve.io.source import Source
@@ -16,24 +18,36 @@ from crsolve.messages import counted
 
 
 def assemble(
-    source: Source, network: Network, labels: list[str | None], weights: list[float] | None, name: str, largest: bool
-) -> FileInstance:
-    """The instance, or its largest component. Loops, repeats and components are counted in the notes."""
-    pairs = np.asarray(network.edges, dtype=np.int64).reshape(-1, 2)
+    source: Source, network: Network, name: str, weak: set[int], largest: bool
+) -> tuple[FileInstance, list[int]]:
+    """The graph without colors, and the positions of its vertices in the network.
+
+    The ``weak`` vertices of a tree are contracted. Loops, repeats and components are counted in the notes.
+    """
+    kept, tree = [v for v in range(len(network.vertices)) if v not in weak], network.tree
+    tree = contracted(tree, kept) if tree and weak else tree
+    pairs = np.asarray(network.edges if tree is None else tree.branches(), dtype=np.int64).reshape(-1, 2)
     limits.require_at_most(len(pairs), limits.MAX_EDGES, "edges", source.name)
-    instance = FileInstance.from_arrays(network.vertices, pairs, labels, weights, name=name)
+    instance = _uncolored([network.vertices[v] for v in kept], pairs, name)
     loops = int((pairs[:, 0] == pairs[:, 1]).sum())
     repeats = len(pairs) - loops - instance.num_edges
     ignored = ["directions"] * network.directed + [counted(loops, "loop")] * bool(loops)
     if ignored := ignored + [counted(repeats, "repeated edge")] * bool(repeats):
         source.notes.append("ignored " + ", ".join(ignored))
-    leaders = component_leaders(instance)
-    if np.count_nonzero(sizes := np.bincount(leaders)) > 1:
-        kept = f", of which the largest is kept ({counted(sizes.max(), 'vertex')})" if largest else ""
-        source.notes.append(counted(int(np.count_nonzero(sizes)), "component") + kept)
-        instance = _restricted(instance, np.flatnonzero(leaders == sizes.argmax()).tolist()) if largest else instance
+    if tree is None and np.count_nonzero(sizes := np.bincount(leaders := component_leaders(instance))) > 1:
+        rest = f", of which the largest is kept ({counted(sizes.max(), 'vertex')})" if largest else ""
+        source.notes.append(counted(int(np.count_nonzero(sizes)), "component") + rest)
+        if largest:
+            inside = leaders == sizes.argmax()
+            kept, edges = np.flatnonzero(inside).tolist(), instance.edges[inside[instance.edges[:, 0]]]
+            instance = _uncolored([network.vertices[v] for v in kept], (np.cumsum(inside) - 1)[edges], name)
+    instance.tree = tree
+    return instance, kept
+
+
+def _uncolored(names: list[str], pairs: ArrayLike, name: str) -> FileInstance:
+    instance = FileInstance.from_arrays(names, pairs, [None] * len(names), name=name)
     assert isinstance(instance, FileInstance)
-    instance.tree = network.tree
     return instance
 
 
@@ -47,15 +61,6 @@ def component_leaders(instance: Instance) -> Ints:
         pairs = leaders[pairs]
         pairs = pairs[pairs[:, 0] != pairs[:, 1]]
     return leaders
-
-
-def _restricted(instance: Instance, kept: list[int]) -> Instance:
-    position = np.full(instance.num_vertices, -1)
-    position[kept] = range(len(kept))
-    pairs = position[instance.edges]
-    names, coloring = [instance.vertices[v] for v in kept], instance.coloring
-    colors = [coloring[name] for name in names]
-    return FileInstance.from_arrays(names, pairs[pairs[:, 0] >= 0], colors, instance.weights[kept], name=instance.name)
 
 
 def captions(network: Network, tables: list[Labels]) -> dict[Hashable, str]:

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from crsolve.io import limits
+from crsolve.io.notice import Notice
 from crsolve.io.source import Source
 from crsolve.io.spelling import respelled
 from crsolve.io.tree import Tree
@@ -33,6 +34,8 @@ class Network:
         The same for the format's own ids and labels, by which a label table may also refer to a vertex.
     color, weight
         The attributes that the format itself defines as the color and the weight.
+    vetted
+        Whether each name in a rank's attribute is one taxon with an id of its own, as in a reference package.
     """
 
     vertices: list[str]
@@ -43,6 +46,18 @@ class Network:
     color: str | None = None
     weight: str | None = None
     tree: Tree | None = None
+    vetted: bool = False
+
+    def bearers(self) -> Sequence[int]:
+        """The vertices that are expected to have a color: all of a graph, and the leaves of a tree."""
+        return range(len(self.vertices)) if self.tree is None else self.tree.leaves()
+
+    def own_names(self) -> list[str]:
+        """Per vertex, its name; in a tree, a leaf's label as the file has it, and nothing for an inner vertex."""
+        if self.tree is None:
+            return self.vertices
+        inner = set(self.tree.parents)
+        return ["" if v in inner else label for v, label in enumerate(self.tree.labels)]
 
 
 def from_pairs(tails: Sequence[str], heads: Sequence[str], others: Iterable[str] = ()) -> Network:
@@ -90,7 +105,7 @@ def as_columns(source: Source, records: Sequence[Mapping[str, str]]) -> dict[str
     return columns
 
 
-def distinct_names(labels: Sequence[str], ids: Sequence[str], notes: list[str]) -> list[str]:
+def distinct_names(labels: Sequence[str], ids: Sequence[str], notes: Notice) -> list[str]:
     """The labels, with the id in place of an empty one and after a repeated one."""
     uses = Counter(labels)
     taken = {label for label, times in uses.items() if times == 1}

@@ -17,6 +17,7 @@ from typing import Any
 
 from crsolve.errors import InputError
 from crsolve.io import limits
+from crsolve.io.notice import Notice
 from crsolve.messages import reason
 
 FilePath = str | os.PathLike[str]
@@ -53,16 +54,16 @@ class Source:
     data
         The bytes, decompressed.
     notes
-        What was guessed or ignored. Several sources may share the list.
+        What was guessed or ignored. Several sources may share them.
     """
 
     def __init__(
-        self, path: FilePath, encoding: str | None = None, notes: list[str] | None = None, data: bytes | None = None
+        self, path: FilePath, encoding: str | None = None, notes: Notice | None = None, data: bytes | None = None
     ) -> None:
         self.path = Path(path)
         self.name = os.fspath(path)
         self.encoding = encoding
-        self.notes = [] if notes is None else notes
+        self.notes = notes or Notice()
         bare = self.path.with_suffix("") if self.path.suffix.lower() in _COMPRESSED_SUFFIXES else self.path
         self.suffix, self.stem = bare.suffix.lower(), bare.stem
         self.data = self._decompress(self._load() if data is None else data)

@@ -3,6 +3,9 @@
 from collections.abc import Hashable
 from dataclasses import dataclass
 
+import numpy as np
+from numpy.typing import NDArray
+
 from crsolve.graph import Graph
 from crsolve.instance import Instance
 
@@ -33,6 +36,11 @@ class Tree:
             if parent >= 0:
                 below[parent].append(v)
         return below
+
+    def branches(self) -> NDArray[np.int64]:
+        """A row (parent, child) per branch."""
+        pairs = np.column_stack((np.array(self.parents, dtype=np.int64), np.arange(len(self.parents))))
+        return pairs[pairs[:, 0] >= 0]
 
     def leaves(self) -> list[int]:
         inner = set(self.parents)

@@ -93,7 +93,8 @@ def _mended(source: Source, tails: list[str], heads: list[str], names: Container
     absent = {word for word in _ABSENT.intersection(tails) | _ABSENT.intersection(heads) if word not in names}
     if absent and all(cell.isdigit() or cell in absent for cell in tails + heads if cell):
         return ["" if u in absent else u for u in tails], ["" if v in absent else v for v in heads]
-    source.notes += [f"{quoted(word)} read as the name of a vertex" for word in sorted(absent)]
+    for word in sorted(absent):
+        source.notes.warn(f"{quoted(word)} read as the name of a vertex")
     return tails, heads
 
 

@@ -28,6 +28,7 @@ def parse(source: Source) -> Network:
                 changing.add(title)
             values[title] = text
         nodes.append((markup.required(source, node, "id"), {"label": node.get("label", "")} | defaults | values))
-    source.notes += [f"{quoted(title)} changes over time; its last values were read" for title in sorted(changing)]
+    for title in sorted(changing):
+        source.notes.warn(f"{quoted(title)} changes over time; its last values were read")
     directed = any(edge.get("type", graph.get("defaultedgetype")) == "directed" for edge in graph.iter("edge"))
     return from_records(source, nodes, markup.links(source, graph), directed)

@@ -51,7 +51,8 @@ def parse(source: Source) -> Network:
     attributes = {name: column for name, column in values.items() if len(column) == n}
     # Partitions are what Pajek classifies by; the words on the vertex lines are then only for drawing.
     attributes = attributes | {f"vertex.{k}" if attributes else k: v for k, v in as_columns(source, records).items()}
-    source.notes += [f"{quoted(name)} is of another size and was ignored" for name in values if name not in attributes]
+    for name in (name for name in values if name not in attributes):
+        source.notes.append(f"{quoted(name)} is of another size and was ignored")
     return Network(distinct_names(labels, ids, source.notes), edges, attributes, {"id": ids, "label": labels}, directed)
 
 

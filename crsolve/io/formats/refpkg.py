@@ -44,6 +44,7 @@ def parse(source: Source) -> Network:
     ranks = [key for key in taxa if key not in ("tax_id", "parent_id", "rank", "tax_name")]
     by_rank = {rank: [names.get(taxon, taxon) for taxon in _picked(taxa[rank], taxon_rows)] for rank in ranks}
     network.attributes = by_rank | {key: column for key, column in network.attributes.items() if key not in by_rank}
+    network.vetted = True
     return network
 
 

@@ -34,12 +34,25 @@ class Labels:
         The columns that name the vertices, which are neither color nor weight unless the user says so.
     from_file
         Whether the columns are the attributes in the graph's own file.
+    origin
+        For a table that was derived from names, what to call it.
+    vetted
+        As in `Network`.
     """
 
     table: Table
     owners: list[list[int]]
     reserved: Collection[int] = ()
     from_file: bool = False
+    origin: str = ""
+    vetted: bool = False
+
+    def title(self, j: int) -> str:
+        return self.origin or f"{'attribute' if self.from_file else 'column'} {quoted(self.table.header[j])}"
+
+    def used(self, cells: list[str]) -> list[str]:
+        """A column, emptied in the rows that belong to no vertex."""
+        return [cell if owners else "" for cell, owners in zip(cells, self.owners, strict=True)]
 
 
 class _Directory:
@@ -82,22 +95,29 @@ class _AnyName:
 
 
 def own_labels(source: Source, network: Network) -> Labels:
-    """The attributes in the graph's file, as a table. A tree is colored by its leaves alone."""
-    columns = network.attributes | {
-        key: names for key, names in network.aliases.items() if key not in network.attributes
-    }
-    rows = range(len(network.vertices)) if network.tree is None else network.tree.leaves()
+    """The attributes in the graph's file, and after them its ids and labels."""
+    labels = vertex_labels(source, network, network.attributes | network.aliases | network.attributes)
+    labels.reserved, labels.vetted = range(len(network.attributes), len(labels.table.header)), network.vetted
+    return labels
+
+
+def vertex_labels(source: Source, network: Network, columns: dict[str, list[str]], origin: str = "") -> Labels:
+    """Texts per vertex, as a table. A tree is colored by its leaves alone."""
+    rows = network.bearers()
     table = Table(source, list(columns), [[column[v].strip() for v in rows] for column in columns.values()], ())
-    return Labels(table, [[v] for v in rows], range(len(network.attributes), len(columns)), from_file=True)
+    return Labels(table, [[v] for v in rows], from_file=True, origin=origin)
 
 
-def joined_labels(source: Source, network: Network, key: str | None, sheet: str | None, wanted: list[str]) -> Labels:
+def joined_labels(
+    source: Source, network: Network, key: str | None, sheet: str | None, wanted: list[str], parts: list[str] | None
+) -> Labels:
     """The table in a file of its own. ``key`` names its column of vertices; ``wanted`` are other headings in it."""
     if not source.zipped and (pajek.recognize(source) or (source.suffix in (".clu", ".vec") and _one_column(source))):
         return _partitions(source, network)
     others = network.aliases | {k: names for k, names in network.attributes.items() if folded(k) in NAMING_ATTRIBUTES}
     directories = [_Directory("", network.vertices)]
     directories += [_Directory(kind, names) for kind, names in others.items() if names != network.vertices]
+    directories = directories if parts is None else [_Directory("", parts)]
     known = _AnyName(directories)
     table = _table(_label_sheet(sheets(source, known), sheet, known), known, [*wanted, *filter(None, [key])])
     _require_aligned(table)

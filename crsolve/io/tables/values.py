@@ -2,11 +2,9 @@
 
 import math
 import re
-from collections.abc import Callable, Collection
+from collections.abc import Collection
 
 from crsolve.io.spelling import NUMBER
-
-Missing = Callable[[str], bool]
 
 # "Na" and "Nan" can be names, so these two go by their case.
 _MISSING_AS_SPELLED = frozenset({"", "NA", "na", "NaN", "nan", "NAN", "-", "--", "–", "—", "?", ".", "\\N"})
@@ -22,11 +20,19 @@ _GROUPED = {
 _SPACED = re.compile(r"(?<=\d)[ \xa0\u202f'’](?=\d{3}(?!\d))")
 
 
-def missing_test(missing: Collection[str], literal: Collection[str]) -> Missing:
+class Missing:
     """A test for "uncolored": the usual spellings and ``missing``, but not ``literal``."""
-    own = {text.strip() for text in missing}
-    spelled = _MISSING_AS_SPELLED | _BARE_RANKS | own | {f"{text}.0" for text in own if text.lstrip("-").isdigit()}
-    return lambda text: not text or (text not in literal and (text in spelled or text.lower() in _MISSING_IN_ANY_CASE))
+
+    def __init__(self, missing: Collection[str] = (), literal: Collection[str] = ()) -> None:
+        own = {text.strip() for text in missing}
+        self.literal = frozenset(literal) - {""}
+        self._spelled = _MISSING_AS_SPELLED | _BARE_RANKS | own | {f"{x}.0" for x in own if x.lstrip("-").isdigit()}
+
+    def __call__(self, text: str) -> bool:
+        return text not in self.literal and (text in self._spelled or text.lower() in _MISSING_IN_ANY_CASE)
+
+
+missing_test = Missing
 
 
 def decimal_mark(texts: Collection[str], delimiter: str) -> str | None:

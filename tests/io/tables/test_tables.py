@@ -129,10 +129,11 @@ def test_one_notice_counts_everything(caplog):
     edges = put("e.csv", "from,to\na,b\nb,a\nc,c\nd,e\n")
     read(edges, put("n.csv", "name,kind\na,x\nb,NA\nc,X\nd,y\nz,y\n"))
     assert caplog.messages == [
-        "Read e.csv: edges from columns 'from' and 'to'; vertex names from column 'name' of n.csv; "
-        "1 table row without a vertex, such as 'z'; 1 vertex without a row, such as 'e'; colors from column 'kind'; "
-        "1 cell read as missing (1 'NA'); 'X' and 'x' count as different colors; ignored 1 loop, 1 repeated edge; "
-        "3 components."
+        "Read e.csv: edges from columns 'from' and 'to'; ignored 1 loop, 1 repeated edge; 3 components\n"
+        "  vertex names from column 'name' of n.csv; 1 table row without a vertex, such as 'z'\n"
+        "  1 vertex without a row, such as 'e'\n"
+        "  colors from column 'kind'; 1 cell read as missing (1 'NA')",
+        "Warning: 'X' and 'x' count as different colors.",
     ]
 
 
