@@ -3,6 +3,7 @@
 import functools
 import itertools
 import random
+from fractions import Fraction
 
 from crsolve import Instance
 
@@ -14,6 +15,21 @@ WEIGHT_KINDS = (
     lambda rng: 1,
     lambda rng: rng.choice([1, 2, 3, 10**6, 10**6 + 1]),
 )
+
+# Weights from 1 to 1e15: pins of one size, of several and of no common measure, near-ties, and no tiers at all.
+WIDE_KINDS = (
+    lambda rng: rng.choice([1, 1, 2, 10**12]),
+    lambda rng: rng.choice([0, 1, 3, 10**6, 10**9, 10**12, 10**15]),
+    lambda rng: round(10 ** rng.uniform(0, 15)),
+    lambda rng: 10 ** rng.uniform(0, 15),
+    lambda rng: rng.choice([0, 10**15]) + rng.randint(0, 9),
+    lambda rng: rng.choice([0.1, 0.25, rng.random(), 314159265358979, 271828182845904, 141421356237309]),
+    lambda rng: rng.choice([1, 2, 10**15 - 7, 618033988749895, 381966011250105, 577215664901532, 422784335098460]),
+)
+
+
+def as_written(number):
+    return Fraction(repr(float(number)))
 
 
 def random_edges(rng, n):
@@ -58,7 +74,7 @@ def members(mask):
 def best_packing(n, edges, profits):
     """The most profit from disjoint connected sets, at most one for each row of ``profits``."""
     sets = connected_sets(n, edges)
-    best = {0: 0.0}
+    best = {0: 0}
     for row in profits:
         gains = [(mask, gain) for mask in sets if (gain := sum(row[v] for v in members(mask))) > 0]
         for used, value in list(best.items()):
@@ -72,4 +88,19 @@ def best_packing(n, edges, profits):
 def optimum(instance):
     """The most weight that a convex coloring keeps."""
     profits = [(instance.weights * (instance.labels == c)).tolist() for c in range(instance.num_colors)]
+    return best_packing(instance.num_vertices, instance.edges.tolist(), profits)
+
+
+def wide_instance(seed, smallest=6, largest=10):
+    """A `small_instance` with weights of very different sizes."""
+    small, rng = small_instance(seed, smallest, largest), random.Random(seed)
+    colors = [None if c < 0 else c for c in small.labels.tolist()]
+    weights = [WIDE_KINDS[seed % len(WIDE_KINDS)](rng) for _ in colors]
+    return Instance.from_arrays(range(len(colors)), small.edges.tolist(), colors, weights)
+
+
+def exact_optimum(instance):
+    """`optimum`, as a fraction."""
+    pairs = list(zip(instance.labels.tolist(), map(as_written, instance.weights), strict=True))
+    profits = [[weight * (label == c) for label, weight in pairs] for c in range(instance.num_colors)]
     return best_packing(instance.num_vertices, instance.edges.tolist(), profits)

@@ -1,11 +1,13 @@
 """An instance as the solvers see it: vertices 0..n-1, colors 0..k-1, and weights in a convenient unit."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from decimal import Decimal
 from fractions import Fraction
 from functools import cached_property
 
 import numpy as np
+from numpy.typing import NDArray
 
 from crsolve.graph import UNCOLORED, Floats, Graph, Ints
 from crsolve.instance import Instance
@@ -15,6 +17,11 @@ MAX_INTEGRAL_TOTAL = 10**9
 # Other weights are scaled to about this sum, and values that differ by less than TOLERANCE then count as equal.
 SCALED_TOTAL = 2**20
 TOLERANCE = 1e-4
+# A method's optimum is then short by less than this: once TOLERANCE for the whole, twice for all its parts together,
+# which are `magnified`, and once for rounding errors. `crsolve.core.precision` goes on from there.
+BLUR = 4 * TOLERANCE
+
+Wholes = NDArray[np.object_]  # Python ints, of any size
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,24 +80,49 @@ class Problem:
         """The weight that a coloring keeps."""
         return float(self.weight[labels == self.color].sum())
 
+    def magnified(self) -> tuple["Problem", float]:
+        """A part of a problem in a unit in which the tolerance is its share of the whole's, and the factor."""
+        total = float(self.weight.sum())
+        if self.integral or not 1e-300 < total <= SCALED_TOTAL / 2:
+            return self, 1.0
+        factor = 2.0 ** math.floor(math.log2(SCALED_TOTAL / total))
+        return replace(self, weight=self.weight * factor, unit=self.unit / Fraction(factor)), factor
+
     def unscaled(self, value: float) -> float:
         """A value in the user's unit of weight."""
         return float(Fraction(value) * self.unit)
 
 
-def scale(weights: Floats) -> tuple[Floats, Fraction, bool]:
-    """The weights as multiples of a unit, that unit, and whether the multiples are whole.
+def multiples(weights: Floats) -> tuple[Wholes, Fraction]:
+    """The weights as whole multiples of the largest unit that allows it, and that unit. Signs are kept.
 
-    Decimal weights are read as they are written, so 0.1 and 0.25 become 2 and 5 times 1/20. Signs are kept.
+    Decimal weights are read as they are written, so 0.1 and 0.25 become 2 and 5 times 1/20.
     """
-    values, positions, counts = np.unique(weights, return_inverse=True, return_counts=True)
-    exact = [Fraction(repr(value)) for value in values.tolist()]
-    unit = Fraction(math.gcd(*(x.numerator for x in exact)) or 1, math.lcm(*(x.denominator for x in exact)))
-    total = sum(abs(x) * count for x, count in zip(exact, counts.tolist(), strict=True))
-    integral = total <= unit * MAX_INTEGRAL_TOTAL
-    if not integral:
-        unit = Fraction(total, SCALED_TOTAL)
-    return np.array([float(x / unit) for x in exact], dtype=np.float64)[positions], unit, integral
+    values, positions = np.unique(weights, return_inverse=True)
+    ratios = [Decimal(repr(value)).as_integer_ratio() for value in values.tolist()]
+    common = math.lcm(*{denominator for _, denominator in ratios})
+    whole = [numerator * (common // denominator) for numerator, denominator in ratios]
+    divisor = math.gcd(*whole) or 1
+    return (np.array(whole, object) // divisor)[positions], Fraction(divisor, common)
+
+
+def span(weights: Wholes) -> int:
+    """The most by which the weights of two subsets can differ."""
+    return int(np.abs(weights).sum())
+
+
+def scale_multiples(weights: Wholes, unit: Fraction) -> tuple[Floats, bool, Fraction]:
+    """Multiples of a unit as the methods take them: the weights, whether they are whole, and their unit."""
+    total = span(weights)
+    if total <= MAX_INTEGRAL_TOTAL:
+        return weights.astype(np.float64), True, unit
+    return (weights * SCALED_TOTAL / total).astype(np.float64), False, unit * Fraction(total, SCALED_TOTAL)
+
+
+def scale(weights: Floats) -> tuple[Floats, Fraction, bool]:
+    """The weights as multiples of a unit, that unit, and whether the multiples are whole."""
+    scaled, integral, unit = scale_multiples(*multiples(weights))
+    return scaled, unit, integral
 
 
 def next_value(value: float, integral: bool) -> float:

@@ -50,6 +50,10 @@ class Run:
         self.value = problem.value(self.labels)
         self.bound = float(problem.weight.sum())
 
+    def search(self, method: Callable[["Run"], None]) -> None:
+        """Let a method improve the run. A run on very different weights calls it several times."""
+        method(self)
+
     def offer(self, labels: Ints) -> bool:
         """Cut each class of any coloring down to its best piece, and keep the outcome if it is the best so far."""
         problem = self.problem
@@ -75,6 +79,11 @@ class Run:
     @property
     def proved(self) -> bool:
         return self.bound < self.target
+
+    @property
+    def exact(self) -> bool:
+        """Whether the coloring is proved optimal with no tolerance at all."""
+        return self.proved and self.problem.integral
 
     @property
     def within_gap(self) -> bool:
