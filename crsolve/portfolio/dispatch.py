@@ -56,16 +56,16 @@ def _solve_parts(run: Run, parts: Split) -> None:
             require_memory(parts.part(index).problem, run.method)
     if count > 1 and run.problem.n > ANNEALING.max_bitset_vertices:
         Primal(run).start(TUNING.first_effort)
-    taken = {largest: run.method}
+    taken = {id(largest.edges): (largest.n, run.method)}
 
     def solve_part(child: Run) -> None:
         if child.method == "auto":
             child.method = choose(child.problem)[0]
-        taken[child.problem] = child.method
+        taken[id(child.problem.edges)] = child.problem.n, child.method
         _solve(child)
 
     PartTotals(run, parts).solve(solve_part)
-    run.method = max(LOADERS, key=lambda name: sum(part.n for part, method in taken.items() if method == name))
+    run.method = max(LOADERS, key=lambda name: sum(n for n, method in taken.values() if method == name))
 
 
 def _announce(run: Run, problem: Problem, subject: str) -> None:

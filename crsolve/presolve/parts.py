@@ -43,25 +43,26 @@ class PartTotals:
 
     def _child(self, index: int, seconds: float) -> Run:
         run, part, nodes = self.run, self.split.part(index), self.run.nodes
-        child = Run(part.problem, run.options, run.clock)
+        problem, factor = part.problem.magnified()
+        child = Run(problem, run.options, run.clock)
         child.offer(part.restrict(self.start))
-        child.tighten(float(color_bounds(part.problem).sum()))
+        child.tighten(float(color_bounds(problem).sum()))
         child.deadline = min(run.deadline, run.clock.elapsed() + seconds)
 
         def listen(_: Run) -> None:
             run.nodes = nodes + child.nodes
-            self._record(index, part, child)
+            self._record(index, part, child, factor)
             if run.within_gap:
                 child.deadline = 0
 
         child.listener = listen
         return child
 
-    def _record(self, index: int, part: Part, child: Run) -> None:
-        value = self.values[index]
-        if child.value > value or (child.proved and child.value == value):
-            self.run.labels[part.vertices], self.values[index] = part.lift(child.labels), child.value
-        bound = min(value + self.gaps[index], child.bound)
+    def _record(self, index: int, part: Part, child: Run, factor: float) -> None:
+        value, found = self.values[index], child.value / factor
+        if found > value or (child.proved and found == value):
+            self.run.labels[part.vertices], self.values[index] = part.lift(child.labels), found
+        bound = min(value + self.gaps[index], child.bound / factor)
         self.gaps[index] = 0 if child.proved else max(bound - self.values[index], 0)
         self._publish()
 
