@@ -156,6 +156,16 @@ class Instance:
         return len(self.colors)
 
     @property
+    def root(self) -> int | None:
+        """The position of the root, for a tree whose file gave it one."""
+        return None
+
+    @property
+    def lengths(self) -> Sequence[float | None] | None:
+        """Per vertex of such a tree, the length of the branch above it."""
+        return None
+
+    @property
     def coloring(self) -> dict[Hashable, Hashable | None]:
         """Vertex name → the name of its original color, or None."""
         return named_coloring(self, self.labels)

@@ -53,6 +53,14 @@ class FileInstance(Instance):
     tree: Tree | None
     captions: dict[Hashable, str]
 
+    @property
+    def root(self) -> int | None:
+        return None if self.tree is None else self.tree.root
+
+    @property
+    def lengths(self) -> list[float | None] | None:
+        return None if self.tree is None else self.tree.lengths
+
 
 def tree_of(instance: Instance) -> Tree | None:
     """The tree as its file had it; else the graph rooted at a center, if it is a tree."""
