@@ -17,7 +17,7 @@ if TYPE_CHECKING:
     from crsolve.io.results.writer import save, write
     from crsolve.plotting.bounds import plot_bounds
     from crsolve.plotting.coloring import plot
-    from crsolve.result import Progress, Result
+    from crsolve.result import Progress, Result, Ties
     from crsolve.solver import relax, solve
 
 __version__ = "0.1.0"
@@ -26,6 +26,7 @@ __all__ = [
     "Instance",
     "Progress",
     "Result",
+    "Ties",
     "Verdict",
     "check",
     "plot",
@@ -43,6 +44,7 @@ _HOMES = {
     "Instance": "instance",
     "Progress": "result",
     "Result": "result",
+    "Ties": "result",
     "Verdict": "checker",
     "check": "checker",
     "plot": "plotting.coloring",

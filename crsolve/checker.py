@@ -5,12 +5,20 @@ from collections.abc import Hashable, Iterable, Mapping
 from dataclasses import dataclass
 from decimal import Context, Decimal, localcontext
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from crsolve.errors import InputError
 from crsolve.instance import Coloring, Instance, is_missing
+
+
+class Clash(NamedTuple):
+    """Two colors that both need a vertex of a tree, or the branch above it. As a clade, a color needs all below it."""
+
+    color: Hashable
+    other: Hashable
+    vertex: Hashable
 
 
 @dataclass(frozen=True)
@@ -24,40 +32,107 @@ class Verdict:
     recolored
         The vertices that had a color and now have another, or none.
     disconnected
-        Color → its pieces, largest first, for each color that has more than one.
+        Color → its pieces, largest first, for each color that has more than one. With soft polytomies, none has.
+    clashes
+        What breaks soft or rooted convexity: (color, other color, vertex), once for each color at most.
     """
 
     kept: float
     cost: float
     recolored: list[Hashable]
     disconnected: dict[Hashable, list[list[Hashable]]]
+    clashes: tuple[Clash, ...] = ()
 
     @property
     def convex(self) -> bool:
-        return not self.disconnected
+        return not self.disconnected and not self.clashes
 
     def __bool__(self) -> bool:
         return self.convex
 
 
-def check(instance: Instance, coloring: Coloring) -> Verdict:
+def check(instance: Instance, coloring: Coloring, *, polytomies: str = "hard", rooted: bool = False) -> Verdict:
     """Test whether every color of ``coloring`` is connected, and recompute its cost.
 
     ``coloring`` maps vertex names to color names; a vertex that is absent or has None is uncolored. A name may also
     be given as its text, as solution files hold it. A vertex or color that the instance lacks raises `InputError`.
+
+    With soft ``polytomies`` a color may pass through uncolored vertices, if it has its branches to itself. With
+    ``rooted``, each color must also be a clade among the leaves that keep their color.
     """
-    labels = resolve(instance, coloring)
+    require_model(instance, polytomies, rooted)
+    labels, soft = resolve(instance, coloring), polytomies == "soft"
     colored, same = instance.labels >= 0, instance.labels == labels
+    clashes = _clashes(instance, labels, soft, clades=False) if soft else []
+    if rooted and not clashes:
+        clashes = _clashes(instance, np.where(same, labels, -1).tolist(), soft, clades=True)
     return Verdict(
         kept=decimal_sum(instance.weights[colored & same].tolist()),
         cost=decimal_sum(instance.weights[colored & ~same].tolist()),
         recolored=[instance.vertices[v] for v in np.flatnonzero(colored & ~same).tolist()],
         disconnected={
             instance.colors[c]: [[instance.vertices[v] for v in piece] for piece in found]
-            for c, found in sorted(pieces(instance, labels).items())
+            for c, found in ([] if soft else sorted(pieces(instance, labels).items()))
             if len(found) > 1
         },
+        clashes=tuple(Clash(instance.colors[c], instance.colors[d], instance.vertices[v]) for c, d, v in clashes),
     )
+
+
+def require_model(instance: Instance, polytomies: str, rooted: bool) -> None:
+    """Raise `InputError` unless this kind of convexity has a meaning for the instance."""
+    if polytomies not in ("hard", "soft"):
+        raise InputError(f"unknown kind of polytomies {polytomies!r}; choose from: hard, soft")
+    if instance.root is None and (rooted or polytomies == "soft"):
+        if instance.num_edges != instance.num_vertices - 1 or len(_descent(instance)[0]) < instance.num_vertices:
+            raise InputError(f"{'--rooted' if rooted else '--polytomies soft'} is for trees, and this graph is not one")
+        if rooted:
+            raise InputError("--rooted needs a tree file, such as Newick; a tree given as a graph has no root")
+    if rooted:
+        neighbors = np.bincount(instance.edges.ravel(), minlength=instance.num_vertices)
+        neighbors[instance.root] += 1
+        for v in np.flatnonzero((neighbors > 1) & (instance.labels >= 0))[:1]:
+            raise InputError(f"--rooted is for colors on leaves, and the inner vertex {instance.vertices[v]!r} has one")
+
+
+def _descent(instance: Instance) -> tuple[list[int], list[int]]:
+    """The vertices that the root reaches, each after its parent, and the parents."""
+    neighbors: list[list[int]] = [[] for _ in instance.vertices]
+    for u, v in zip(*instance.edges.T.tolist(), strict=True):
+        neighbors[u].append(v)
+        neighbors[v].append(u)
+    order, parent = [instance.root or 0], [-1] * len(neighbors)
+    parent[order[0]] = order[0]
+    for u in order:
+        for v in neighbors[u]:
+            if parent[v] < 0:
+                parent[v] = u
+                order.append(v)
+    return order, parent
+
+
+def _clashes(instance: Instance, labels: list[int], soft: bool, clades: bool) -> list[tuple[int, int, int]]:
+    """Carry each color up the tree until all its vertices have met. One that clashes is carried no further."""
+    order, parent = _descent(instance)
+    sizes, faults = Counter(labels), dict[int, tuple[int, int, int]]()
+    arrived: dict[int, dict[int, int]] = {v: {c: 1} for v, c in enumerate(labels) if c >= 0}
+    below: dict[int, list[int]] = {}  # vertex → up to two of the colors in its subtree
+    for v in reversed(order):
+        here = arrived.pop(v, {})
+        rising = [c for c, count in here.items() if count < sizes[c] and c not in faults]
+        if clades:
+            rivals = list(dict.fromkeys([*below.pop(v, ()), *here]))[:2]
+            below[parent[v]] = list(dict.fromkeys([*below.get(parent[v], ()), *rivals]))[:2]
+            claims = [(c, d) for c in (rising if soft else here) for d in rivals]
+        else:
+            claims = [(c, labels[v]) for c in here if labels[v] >= 0] or [(c, rising[0]) for c in rising]
+        for c, other in claims:
+            if c != other:
+                faults.setdefault(c, (c, other, v))
+        for c in rising:
+            above = arrived.setdefault(parent[v], {})
+            above[c] = above.get(c, 0) + here[c]
+    return list(faults.values())
 
 
 def resolve(instance: Instance, coloring: Coloring) -> list[int]:

@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Iterable
 from itertools import takewhile
 
-_PLURALS = {"vertex": "vertices", "leaf": "leaves", "branch": "branches"}
+_PLURALS = {"vertex": "vertices", "leaf": "leaves", "branch": "branches", "polytomy": "polytomies", "taxon": "taxa"}
 # Cyrillic and Greek letters, and dashes, that look like ASCII.
 _LOOKALIKES = str.maketrans("аеорсухіАВЕКМНОРСТХοΑΒΕΖΗΙΚΜΝΟΡΤΥΧ‐‑–−", "aeopcyxiABEKMHOPCTXoABEZHIKMNOPTYX----")
 

@@ -12,6 +12,7 @@ METHODS = (*EXACT_METHODS, "heuristic")
 LETTERS = {"S": "subgraph", "R": "representatives", "C": "vertex-cut", "F": "flow"}
 BACKENDS = ("scip", "cbc", "highs")
 PRICINGS = ("combinatorial", "mip")
+POLYTOMIES = ("hard", "soft")
 CUT_FAMILIES = ("generalized", "multiway")
 
 # Option → its flag, and the methods for which it may leave its default.
@@ -22,6 +23,9 @@ _VARIANTS = {
     "cuts": ("--cuts", ("vertex-cut", "representatives")),
     "backend": ("--backend", ("flow",)),
     "heuristics": ("--no-heuristics", EXACT_METHODS),
+    "ties": ("--ties", EXACT_METHODS),
+    "polytomies": ("--polytomies soft", ("auto",)),
+    "rooted": ("--rooted", ("auto",)),
 }
 
 
@@ -48,6 +52,9 @@ class Options:
     cuts: Sequence[str] = ()
     backend: str = "scip"
     threads: int = 1
+    polytomies: str = "hard"
+    rooted: bool = False
+    ties: bool = False
 
     def __post_init__(self) -> None:
         cuts = self.cuts.split(",") if isinstance(self.cuts, str) else self.cuts
@@ -63,11 +70,19 @@ class Options:
             raise InputError(f"the number of threads must be a whole number, 1 or more, not {self.threads!r}")
         _require_one_of("pricing", self.pricing, PRICINGS)
         _require_one_of("back end", self.backend, BACKENDS)
+        _require_one_of("kind of polytomies", self.polytomies, POLYTOMIES)
         for family in self.cuts:
             _require_one_of("cut family", family, CUT_FAMILIES)
         for option, (flag, methods) in _VARIANTS.items():
             if getattr(self, option) != getattr(Options, option) and self.method not in methods:
                 raise InputError(f"{flag} does not apply to the method {self.method}, only to: {', '.join(methods)}")
+        if self.needs_tree and not (self.reductions and self.heuristics):
+            raise InputError("--no-reductions and --no-heuristics do not apply to --polytomies soft or --rooted")
+
+    @property
+    def needs_tree(self) -> bool:
+        """Whether the kind of convexity is one that only the tree method knows."""
+        return self.polytomies == "soft" or bool(self.rooted)
 
 
 def _require_one_of(what: str, value: str, choices: tuple[str, ...]) -> None:

@@ -31,6 +31,28 @@ class Progress:
 
 
 @dataclass(frozen=True)
+class Ties:
+    """The colored vertices that some optimum recolors. Every optimum keeps the others.
+
+    Attributes
+    ----------
+    always, sometimes
+        Those that every optimum recolors, and those that one recolors and another keeps.
+    undecided
+        Those of which a limit left it open. Each may be of either kind, or of neither.
+    """
+
+    always: list[Hashable]
+    sometimes: list[Hashable]
+    undecided: list[Hashable]
+
+    @property
+    def verdicts(self) -> dict[Hashable, str]:
+        """Vertex → "always", "sometimes" or "undecided"."""
+        return {v: verdict for verdict, vertices in vars(self).items() for v in vertices}
+
+
+@dataclass(frozen=True)
 class Result:
     """A convex coloring that passed the checker, and how far from optimal it can be.
 
@@ -52,6 +74,12 @@ class Result:
         The vertices that lose their color.
     trace
         A record for each change of the best value or of the bound.
+    polytomies, rooted
+        The kind of convexity, as given to `solve`.
+    ties
+        The `Ties`, if they were asked for.
+    suggested
+        Recolored vertex → up to ten other colors that it could take without breaking any, the nearest first.
     """
 
     status: Status
@@ -64,6 +92,10 @@ class Result:
     coloring: dict[Hashable, Hashable | None] = field(repr=False)
     recolored: list[Hashable] = field(repr=False)
     trace: tuple[Progress, ...] = field(default=(), repr=False, compare=False)
+    polytomies: str = field(default="hard", repr=False)
+    rooted: bool = field(default=False, repr=False)
+    ties: Ties | None = field(default=None, repr=False)
+    suggested: dict[Hashable, list[Hashable]] | None = field(default=None, repr=False, compare=False)
 
     @property
     def gap(self) -> float:
@@ -74,7 +106,7 @@ class Result:
         """The object that ``crsolve solve --json`` prints: names as text, whole numbers without a decimal point."""
         require_distinct_text(self.coloring, "vertices")
         require_distinct_text({c for c in self.coloring.values() if c is not None}, "colors")
-        return {
+        document: dict[str, Any] = {
             "format_version": FORMAT_VERSION,
             "status": self.status,
             "kept": plain_number(self.kept),
@@ -87,6 +119,19 @@ class Result:
             "coloring": {str(v): None if c is None else str(c) for v, c in self.coloring.items()},
             "recolored": [str(v) for v in self.recolored],
         }
+        if self.polytomies != "hard" or self.rooted:
+            document |= {"polytomies": self.polytomies, "rooted": self.rooted}
+        if self.ties is not None:
+            lists = {key: [str(v) for v in vertices] for key, vertices in vars(self.ties).items()}
+            document["ties"] = {key: names for key, names in lists.items() if names or key != "undecided"}
+        if self.suggested is not None:
+            document["suggested"] = {str(v): [str(c) for c in colors] for v, colors in self.suggested.items()}
+        return document
+
+
+def model_name(polytomies: str, rooted: bool) -> str:
+    """The kind of convexity in words, or nothing for the usual one."""
+    return ", ".join(["rooted"] * rooted + ["soft polytomies"] * (polytomies == "soft"))
 
 
 def plain_number(value: float) -> int | float:

@@ -4,12 +4,15 @@ from collections.abc import Hashable
 from pathlib import Path
 from typing import Annotated
 
-from typer import Argument, Exit
+from typer import Argument, Exit, Option
 
 import crsolve
 from crsolve.cli.flags import Input, Quiet, with_input
+from crsolve.cli.help import TREES
 from crsolve.cli.terminal import REJECTED, say, show, silence
+from crsolve.cli.tree_flags import ROOTED_HELP, SOFT_HELP
 from crsolve.messages import counted, listed, quoted
+from crsolve.result import model_name
 
 _LISTED_PIECES = 20
 _LISTED_VERTICES = 12
@@ -19,11 +22,16 @@ _LISTED_VERTICES = 12
 def check(
     source: Input,
     solution: Annotated[Path, Argument(metavar="SOLUTION", help="A file from 'solve -o', or a published solution.")],
+    polytomies: Annotated[str | None, Option(metavar="KIND", help=SOFT_HELP, rich_help_panel=TREES)] = None,
+    rooted: Annotated[
+        bool | None, Option("--rooted/--unrooted", help=ROOTED_HELP, show_default=False, rich_help_panel=TREES)
+    ] = None,
     quiet: Quiet = False,
 ) -> None:
     """Verify a solution, and recompute its cost.
 
-    The exit status is 1 if a color is not connected, or if the file claims a value that is false.
+    The exit status is 1 if a color is not connected, or if the file claims a value that is false. The kind of
+    convexity is the one that the solution states, unless an option names another.
     """
     from crsolve.cli.summary import outcome
     from crsolve.io.results.claims import false_claims
@@ -37,14 +45,21 @@ def check(
     coloring = own_names(instance, claimed.coloring, solution)
     if not quiet and (absent := instance.num_vertices - len(coloring)):
         say(f"The solution leaves out {counted(absent, 'vertex')}, taken as uncolored.")
-    verdict = crsolve.check(instance, coloring)
+    polytomies = claimed.polytomies if polytomies is None else polytomies
+    rooted = claimed.rooted if rooted is None else rooted
+    verdict = crsolve.check(instance, coloring, polytomies=polytomies, rooted=rooted)
     faults = [_pieces(color, pieces) for color, pieces in verdict.disconnected.items()]
+    faults += [
+        f"Colors {quoted(color, 300)} and {quoted(other, 300)} both need vertex {quoted(vertex)} or its branch."
+        for color, other, vertex in verdict.clashes
+    ]
     faults += false_claims(instance, claimed, verdict)
     values = outcome(instance, verdict.kept, verdict.cost, len(verdict.recolored))
+    model = f" ({name})" if (name := model_name(polytomies, rooted)) else ""
     if faults:
-        show("\n".join([f"Rejected. The coloring {values}.", *faults]))
+        show("\n".join([f"Rejected{model}. The coloring {values}.", *faults]))
         raise Exit(REJECTED)
-    show(f"Valid: every color is connected. The coloring {values}.")
+    show(f"Valid{model}: every color is {'a clade' if rooted else 'connected'}. The coloring {values}.")
 
 
 def _pieces(color: Hashable, pieces: list[list[Hashable]]) -> str:

@@ -5,7 +5,8 @@ from typing import Any
 from typer.core import TyperCommand
 
 # An option names its group as its ``rich_help_panel``. Typer shows those only through rich, which is slow to load.
-EVERYDAY, INPUT, SEARCH, VARIANTS = GROUPS = ("Options", "Reading the input", "The search", "Variants of the methods")
+GROUPS = ("Options", "Trees", "Reading the input", "The search", "Variants of the methods")
+EVERYDAY, TREES, INPUT, SEARCH, VARIANTS = GROUPS
 
 
 class GroupedCommand(TyperCommand):

@@ -9,6 +9,7 @@ import crsolve
 from crsolve.cli.flags import Backend, Cuts, Input, Json, NoExpanding, Pricing, Quiet, with_input
 from crsolve.cli.help import SEARCH, VARIANTS
 from crsolve.cli.terminal import INTERRUPTED, say, show, silence
+from crsolve.cli.tree_flags import Polytomies, Rooted
 from crsolve.options import METHODS, Options
 
 if TYPE_CHECKING:
@@ -50,6 +51,11 @@ def solve(
     plot_bounds: Annotated[
         Path | None, Option(metavar="FILE", help="Draw best value and bound over time.", rich_help_panel=SEARCH)
     ] = None,
+    ties: Annotated[
+        bool, Option("--ties", help="Tell the vertices recolored in every optimum from those recolored in some.")
+    ] = False,
+    polytomies: Polytomies = Options.polytomies,
+    rooted: Rooted = False,
     json: Json = False,
     quiet: Quiet = False,
     no_reductions: Annotated[
@@ -86,6 +92,7 @@ def solve(
     }
     settings |= {"reductions": not no_reductions, "heuristics": not no_heuristics, "expanding": not no_expanding}
     settings |= {"pricing": pricing, "master_mip": master_mip, "cuts": cuts, "backend": backend}
+    settings |= {"polytomies": polytomies, "rooted": rooted, "ties": ties}
     Options(**settings)
     source.protect(*outputs or (), plot, plot_bounds)
     for path in filter(None, (plot, plot_bounds)):

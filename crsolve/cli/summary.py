@@ -5,10 +5,12 @@ from collections.abc import Hashable, Sequence
 from crsolve.instance import Instance
 from crsolve.io.labels.lineage import short_names
 from crsolve.io.tree import caption
-from crsolve.messages import counted, percent
-from crsolve.result import Result, plain_number
+from crsolve.messages import counted, listed, percent
+from crsolve.result import Result, model_name, plain_number
 
 LISTED_ROWS = 40
+_LISTED_FITS = 3
+_OPTIMA = {"always": "every optimum", "sometimes": "some optima", "undecided": "undecided"}
 
 _ENDINGS = {
     "optimal": "Optimal",
@@ -37,17 +39,39 @@ def outcome(instance: Instance, kept: float, cost: float, recolored: int) -> str
 
 def result_summary(instance: Instance, result: Result) -> str:
     search = f"method {result.method}, {counted(result.nodes, 'node')}, {result.seconds:.2f} s"
+    model = f" ({name})" if (name := model_name(result.polytomies, result.rooted)) else ""
     lines = [
         sizes(instance),
-        f"{_ENDINGS[result.status]}: {outcome(instance, result.kept, result.cost, len(result.recolored))}.",
+        f"{_ENDINGS[result.status]}{model}: {outcome(instance, result.kept, result.cost, len(result.recolored))}.",
         f"Bound {plain_number(result.bound)}, gap {percent(result.gap)}; {search}.",
     ]
-    if result.recolored:
-        names: dict[Hashable, str] = {None: "(none)", **short_names(instance.colors)}
-        original = instance.coloring
-        rows = [(caption(instance, v), names[original[v]], names[result.coloring[v]]) for v in result.recolored]
-        lines += ["", *aligned(("recolored", "from", "to"), rows, "-o FILE.csv")]
+    if (ties := result.ties) is not None:
+        undecided = f" The run left {len(ties.undecided):,} undecided." if ties.undecided else ""
+        counts = f"{counted(len(ties.always), 'vertex')} in every optimum, {len(ties.sometimes):,} in some"
+        lines.append(f"Recolored: {counts}.{undecided}")
+    if rows := _changes(instance, result):
+        header = ("recolored", "from", "to", "in")
+        lines += ["", *aligned(header[: len(rows[0])], rows, "-o FILE.csv")]
     return "\n".join(lines)
+
+
+def _changes(instance: Instance, result: Result) -> list[list[str]]:
+    """A row for each recolored vertex. With ties the sure ones come first, and the tied ones that are kept follow."""
+    names, original = short_names(instance.colors), instance.coloring
+
+    def row(vertex: Hashable) -> list[str]:
+        color, fitting = result.coloring[vertex], (result.suggested or {}).get(vertex)
+        if color is not None:
+            new = "(kept this time)" if color == original[vertex] else names[color]
+        else:
+            new = f"(fits {listed((names[c] for c in fitting), _LISTED_FITS)})" if fitting else "(none)"
+        return [caption(instance, vertex), names[original[vertex]], new]
+
+    if result.ties is None:
+        return [row(v) for v in result.recolored]
+    verdicts = result.ties.verdicts
+    vertices = dict.fromkeys([*result.ties.always, *result.recolored, *result.ties.sometimes])
+    return [[*row(v), _OPTIMA[verdicts[v]]] for v in vertices]
 
 
 def aligned(header: Sequence[str], rows: Sequence[Sequence[str]], option: str) -> list[str]:

@@ -80,7 +80,7 @@ def test_trivial_instances(cli, text):
     ],
 )
 def test_bad_input_is_one_message_before_any_solving(cli, monkeypatch, arguments, message):
-    monkeypatch.setattr("crsolve.solver.Run", None)
+    monkeypatch.setattr("crsolve.solver.Job", None)
     for name, text in ("a.gcc", PATH), ("cut.gcc", PATH[:-4]), ("t.csv", "0,x"), ("ring.txt", "1 2\n2 3\n3 1"):
         put(name, text)
     status, out, err = cli(*arguments.split(), "--quiet")

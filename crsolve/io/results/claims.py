@@ -40,6 +40,11 @@ def _false_marks(instance: Instance, solution: Solution, verdict: Verdict) -> It
         wrong = {vertices.get(name, name) for name in solution.recolored} ^ set(verdict.recolored)
         if wrong:
             yield f"The file is wrong about which vertices are recolored: {listed(sorted(map(quoted, wrong)), 10)}."
+    if solution.verdicts is not None:
+        verdicts = {vertices.get(name, name): verdict for name, verdict in solution.verdicts.items()}
+        always, recolored = {v for v, verdict in verdicts.items() if verdict == "always"}, set(verdict.recolored)
+        if wrong := (always - recolored) | (recolored - verdicts.keys()):
+            yield f"The file's ties contradict its own coloring at: {listed(sorted(map(quoted, wrong)), 10)}."
     others = [name for name, color in solution.original.items() if colors.get(color or "") != coloring[vertices[name]]]
     if others:
         yield f"The file gives other original colors than the graph for: {listed(map(quoted, others), 10)}."

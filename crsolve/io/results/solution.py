@@ -5,7 +5,7 @@ import io
 import re
 from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass, field
-from itertools import islice
+from itertools import islice, product
 from typing import Any
 from urllib.parse import unquote
 
@@ -17,7 +17,8 @@ from crsolve.io.output import from_spreadsheet_safe
 from crsolve.io.source import FilePath, Source
 from crsolve.io.tables.table import matching, read_table
 from crsolve.messages import quoted
-from crsolve.result import FORMAT_VERSION
+from crsolve.options import POLYTOMIES
+from crsolve.result import FORMAT_VERSION, model_name
 
 _PUBLISHED = re.compile(r"\S.*[ \t]\S+[ \t]+\S+[ \t]+(\d+)(?:\.0*)?\n\d+\n\d+(?:\n\d+\s+\d+)?")
 _TRUTH = dict.fromkeys(("true", "yes", "1", "wahr", "vrai"), True) | dict.fromkeys(
@@ -37,6 +38,8 @@ class Solution:
         Those of "kept", "cost" and "bound" that are given.
     count
         The number of recolored vertices.
+    verdicts
+        Vertex → "always", "sometimes" or "undecided", for a result with ties.
     """
 
     coloring: dict[str, str | None]
@@ -45,6 +48,9 @@ class Solution:
     count: int | None = None
     optimal: bool = False
     original: dict[str, str | None] = field(default_factory=dict)
+    polytomies: str = "hard"
+    rooted: bool = False
+    verdicts: dict[str, str] | None = None
 
 
 def read_solution(instance: Instance, path: FilePath) -> dict[Hashable, Hashable | None]:
@@ -130,22 +136,33 @@ def _from_json(source: Source) -> Solution:
     recolored = document.get("recolored")
     if not isinstance(recolored, list | None):
         raise source.error('"recolored" must be a list of vertex names')
+    polytomies, rooted, ties = document.get("polytomies", "hard"), document.get("rooted", False), document.get("ties")
+    if polytomies not in POLYTOMIES or not isinstance(rooted, bool):
+        raise source.error('"polytomies" must be "hard" or "soft", and "rooted" true or false')
+    if ties is not None and not (isinstance(ties, dict) and all(isinstance(names, list) for names in ties.values())):
+        raise source.error('"ties" must hold lists of vertex names')
     return Solution(
         {vertex: None if color in (None, "") else str(color) for vertex, color in document["coloring"].items()},
         numbers,
         None if recolored is None else [str(vertex) for vertex in recolored],
         optimal=document.get("status") == "optimal",
+        polytomies=polytomies,
+        rooted=rooted,
+        verdicts=None if ties is None else {str(v): verdict for verdict, names in ties.items() for v in names},
     )
 
 
 def _from_table(source: Source) -> Solution:
     """Names keep the spaces around them in a file that is still as `save` wrote it."""
-    untouched = not source.zipped and re.match(r"vertex([,\t])original\1color\1recolored\1weight\n", source.text)
+    untouched = not source.zipped and re.match(
+        r"vertex([,\t])original\1color\1recolored\1weight(?:\1verdict)?(?:\1suggested)?(?:\1model)?\n", source.text
+    )
     if untouched and (rows := _exact_rows(source, untouched[1])):
         columns = dict(zip(rows[0], zip(*rows[1:], strict=True), strict=True))
     else:
         table = read_table(source, ("vertex", "color"))
-        places = {key: matching(table.header, key) for key in ("vertex", "color", "original", "recolored")}
+        keys = ("vertex", "color", "original", "recolored", "verdict", "model")
+        places = {key: matching(table.header, key) for key in keys}
         if not places["vertex"] or not places["color"]:
             raise source.error(f"a solution needs the columns 'vertex' and 'color'; {table.describe()}")
         columns = {key: tuple(table.columns[found[0]]) for key, found in places.items() if found}
@@ -179,4 +196,10 @@ def _from_columns(source: Source, columns: Mapping[str, list[str]]) -> Solution:
                 f"'recolored' must be true or false, not {quoted(columns['recolored'][flags.index(None)])}"
             )
         solution.recolored = [v for v, flag in zip(vertices, flags, strict=True) if flag]
+    # Other programs' columns of these names hold other texts, and claim nothing.
+    if "verdict" in columns and set(columns["verdict"]) <= {"", "always", "sometimes", "undecided"}:
+        solution.verdicts = {v: verdict for v, verdict in zip(vertices, columns["verdict"], strict=True) if verdict}
+    for polytomies, rooted in product(POLYTOMIES, (False, True)):
+        if set(columns.get("model", ())) - {""} == {model_name(polytomies, rooted)}:
+            solution.polytomies, solution.rooted = polytomies, rooted
     return solution

@@ -15,9 +15,11 @@ from crsolve.io.output import require_writable, spreadsheet_safe, write_text
 from crsolve.io.source import FilePath
 from crsolve.io.tree import tree_of
 from crsolve.messages import listed
-from crsolve.result import Result, plain_number, require_distinct_text
+from crsolve.result import Result, model_name, plain_number, require_distinct_text
 
 CSV_HEADER = ("vertex", "original", "color", "recolored", "weight")
+# Between the names in one cell. Lineages hold semicolons and commas.
+SEPARATOR = " | "
 
 _DELIMITERS = {".csv": ",", ".tsv": "\t"}
 _NEWICK = (".nwk", ".newick", ".tre", ".tree")
@@ -37,16 +39,21 @@ def save(instance: Instance, result: Result, path: FilePath) -> None:
     """Save a result as .json, .csv, .tsv, .graphml or, for a tree, annotated Newick (.nwk)."""
     suffix = require_savable(instance, path)
     columns = _columns(instance, resolve(instance, result.coloring))
+    columns |= (findings := _findings(instance, result))
     if suffix == ".json":
         text = to_json(result) + "\n"
     elif suffix in _DELIMITERS:
-        text = _delimited(columns, _DELIMITERS[suffix])
+        text = delimited(columns, _DELIMITERS[suffix])
     elif suffix == ".graphml":
-        text = graphml.render(instance, {key: columns[key] for key in CSV_HEADER[1:]})
+        text = graphml.render(instance, {key: columns[key] for key in (*CSV_HEADER[1:], *findings)})
     else:
         tree = tree_of(instance)
         assert tree is not None
-        text = newick.render(tree, {key: columns[key] for key in CSV_HEADER[:-1]})
+        if "model" in columns:
+            columns["model"] = [
+                name if parent < 0 else "" for name, parent in zip(columns["model"], tree.parents, strict=True)
+            ]
+        text = newick.render(tree, {key: columns[key] for key in (*CSV_HEADER[:-1], *findings)})
     write_text(path, text)
 
 
@@ -86,7 +93,20 @@ def _columns(instance: Instance, labels: list[int]) -> dict[str, list[str]]:
     }
 
 
-def _delimited(columns: dict[str, list[str]], delimiter: str) -> str:
+def _findings(instance: Instance, result: Result) -> dict[str, list[str]]:
+    """The further columns of a result with ties, or of another kind of convexity. Other results keep their five."""
+    columns, model = {}, model_name(result.polytomies, result.rooted)
+    if result.ties is not None:
+        verdicts = result.ties.verdicts
+        columns["verdict"] = [verdicts.get(v, "") for v in instance.vertices]
+    if result.ties is not None or model:
+        suggested = result.suggested or {}
+        columns["suggested"] = [SEPARATOR.join(map(str, suggested.get(v, ()))) for v in instance.vertices]
+    return columns | ({"model": [model] * instance.num_vertices} if model else {})
+
+
+def delimited(columns: dict[str, list[str]], delimiter: str = ",") -> str:
+    """A table that no spreadsheet takes for formulas."""
     buffer = io.StringIO()
     # Spreadsheets also split at semicolons and tabs, so a formula behind one must be inside quotes.
     marks = ";\t\r" if delimiter == "," else "\r"

@@ -1,0 +1,101 @@
+"""For each vertex, the nearest colors that can reach it."""
+
+import heapq
+from typing import NamedTuple
+
+import numpy as np
+
+from crsolve.core.bits import wide
+from crsolve.core.jit import kernel, step
+from crsolve.core.run import Run
+from crsolve.graph import UNCOLORED, Bools, Floats, Graph, Ints
+
+
+class Nearest(NamedTuple):
+    """A row per vertex: colors by increasing distance, and then by number. The rest of the row is -1, at infinity."""
+
+    color: Ints
+    distance: Floats
+
+
+def nearest_colors(graph: Graph, owner: Ints, length: Floats, sources: Ints, wanted: Bools, most: int) -> Ints:
+    """For each wanted vertex, a row of the colors that reach it, by the distance from their nearest source.
+
+    Parameters
+    ----------
+    owner, length
+        Per arc. A color may follow the arcs whose owner is that color or -1.
+    sources
+        Per vertex, the color that starts there, or -1.
+    """
+    nearest = Nearest(np.full((graph.n, most), UNCOLORED, np.int32), np.full((graph.n, most), np.inf))
+    _spread(graph, owner, length, sources, _dead_ends(graph, wanted | (sources >= 0)), nearest)
+    return nearest.color[wanted]
+
+
+@kernel
+def _dead_ends(graph: Graph, needed: Bools) -> Bools:
+    """The vertices of the trees that hang off the graph and hold no needed vertex."""
+    n = len(needed)
+    degree, dead = np.empty(n, np.int32), np.empty(n, np.bool_)
+    for v in range(n):
+        degree[v], dead[v] = graph.start[v + 1] - graph.start[v], False
+    for first in range(n):
+        v = first
+        while degree[v] == 1 and not needed[v] and not dead[v]:
+            dead[v], arc = True, graph.start[v]
+            while dead[graph.head[arc]]:
+                arc += 1
+            v = graph.head[arc]
+            degree[v] -= 1
+    return dead
+
+
+@kernel
+def _spread(graph: Graph, owner: Ints, length: Floats, sources: Ints, dead: Bools, nearest: Nearest) -> None:
+    """Dijkstra's search, for all colors at once. A color goes no further than the rows that it gets into."""
+    heap, begun = [(0.0, 0, 0)], 0
+    heap.pop()
+    while begun < len(sources) or heap:
+        if begun < len(sources):
+            distance, c, v = 0.0, wide(sources[begun]), begun
+            begun += 1
+            if c == UNCOLORED or not _enter(nearest, v, c, distance):
+                continue
+        else:
+            distance, c, v = heapq.heappop(heap)
+            if not _holds(nearest, v, c, distance):
+                continue
+        for arc in range(graph.start[v], graph.start[v + 1]):
+            u, further = wide(graph.head[arc]), distance + length[arc]
+            passable = (owner[arc] == UNCOLORED or owner[arc] == c) and not dead[u] and sources[u] != c
+            if passable and _enter(nearest, u, c, further):
+                heapq.heappush(heap, (further, c, u))
+
+
+@step
+def _holds(nearest: Nearest, v: int, c: int, distance: float) -> bool:
+    for i in range(nearest.color.shape[1]):
+        if nearest.color[v, i] == c:
+            return nearest.distance[v, i] == distance
+    return False
+
+
+@step
+def _enter(nearest: Nearest, v: int, c: int, distance: float) -> bool:
+    """Put a color in the row, in place of itself or of the last one, if it is nearer than that."""
+    colors, distances, i = nearest.color, nearest.distance, 0
+    while i < colors.shape[1] - 1 and colors[v, i] != c and colors[v, i] != UNCOLORED:
+        i += 1
+    if (distance, c) >= (distances[v, i], np.int64(colors[v, i])):
+        return False
+    while i and (distance, c) < (distances[v, i - 1], np.int64(colors[v, i - 1])):
+        colors[v, i], distances[v, i] = colors[v, i - 1], distances[v, i - 1]
+        i -= 1
+    colors[v, i], distances[v, i] = c, distance
+    return True
+
+
+def warm_up(run: Run) -> None:
+    graph, color = run.problem.graph, run.problem.color
+    nearest_colors(graph, color[graph.head], np.ones(len(graph.head)), color, color >= 0, 2)

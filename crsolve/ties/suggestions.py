@@ -1,0 +1,31 @@
+"""The other colors that would fit a vertex."""
+
+from collections.abc import Hashable
+
+import numpy as np
+
+from crsolve.core.nearest import nearest_colors
+from crsolve.graph import Bools, Floats, Graph, Ints
+from crsolve.instance import Instance
+
+MOST_SUGGESTED = 10
+
+
+def suggestions(
+    instance: Instance, graph: Graph, owner: Ints, length: Floats, sources: Ints, wanted: Bools
+) -> dict[Hashable, list[Hashable]]:
+    """For each wanted vertex, the colors but its own that reach it, by distance and then by name.
+
+    The other parameters are those of `nearest_colors`.
+    """
+    if not wanted.any():
+        return {}
+    order = sorted(range(instance.num_colors), key=lambda c: str(instance.colors[c]))
+    # An owner of -2, which admits no color, and one of -1 stay as they are.
+    rank = np.append(np.argsort(order), (-2, -1)).astype(np.int32)
+    rows = nearest_colors(graph, rank[owner], length, rank[sources], wanted, MOST_SUGGESTED + 1).tolist()
+    colors, own = [instance.colors[c] for c in order], rank[instance.labels[wanted]].tolist()
+    return {
+        instance.vertices[v]: [colors[c] for c in row if 0 <= c != mine][:MOST_SUGGESTED]
+        for v, mine, row in zip(np.flatnonzero(wanted).tolist(), own, rows, strict=True)
+    }
