@@ -170,16 +170,6 @@ class Instance:
         """Vertex name → the name of its original color, or None."""
         return named_coloring(self, self.labels)
 
-    @property
-    def root(self) -> int | None:
-        """The position of the root, for a tree whose file gave it one."""
-        return None
-
-    @property
-    def lengths(self) -> Sequence[float | None] | None:
-        """Per vertex of such a tree, the length of the branch above it."""
-        return None
-
     def __repr__(self) -> str:
         sizes = f"{self.num_vertices} vertices, {self.num_edges} edges, {self.num_colors} colors"
         return f"<Instance {self.name!r}: {sizes}>"

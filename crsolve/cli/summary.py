@@ -38,6 +38,9 @@ def outcome(instance: Instance, kept: float, cost: float, recolored: int) -> str
 
 
 def result_summary(instance: Instance, result: Result) -> str:
+    if not instance.num_colors:
+        hint = "Give labels with --colors or --color."
+        return f"No vertex has a color, so there is nothing to solve. {hint}\n{sizes(instance)}"
     search = f"method {result.method}, {counted(result.nodes, 'node')}, {result.seconds:.2f} s"
     model = f" ({name})" if (name := model_name(result.polytomies, result.rooted)) else ""
     lines = [
