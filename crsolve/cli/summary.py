@@ -38,9 +38,6 @@ def outcome(instance: Instance, kept: float, cost: float, recolored: int) -> str
 
 
 def result_summary(instance: Instance, result: Result) -> str:
-    if not instance.num_colors:
-        hint = "Give labels with --colors or --color."
-        return f"No vertex has a color, so there is nothing to solve. {hint}\n{sizes(instance)}"
     search = f"method {result.method}, {counted(result.nodes, 'node')}, {result.seconds:.2f} s"
     model = f" ({name})" if (name := model_name(result.polytomies, result.rooted)) else ""
     lines = [
@@ -48,6 +45,8 @@ def result_summary(instance: Instance, result: Result) -> str:
         f"{_ENDINGS[result.status]}{model}: {outcome(instance, result.kept, result.cost, len(result.recolored))}.",
         f"Bound {plain_number(result.bound)}, gap {percent(result.gap)}; {search}.",
     ]
+    if not instance.num_colors:
+        lines.insert(0, "No vertex has a color, so there is nothing to solve. Give labels with --colors or --color.")
     if (ties := result.ties) is not None:
         undecided = f" The run left {len(ties.undecided):,} undecided." if ties.undecided else ""
         counts = f"{counted(len(ties.always), 'vertex')} in every optimum, {len(ties.sometimes):,} in some"
