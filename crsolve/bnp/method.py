@@ -1,27 +1,25 @@
-"""The method ``subgraph``: branch-and-price for convex recoloring, and the LP bound of its formulation."""
+"""The method ``subgraph``: branch-and-price for convex recoloring, and the LP bound of its formulation.
+
+A master that fits in a tableau is searched without SCIP, which lets the search pause, and use several threads. The
+others run on SCIP, with the plugins. So does the paper's way of pricing.
+"""
 
 import math
-from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
-from pyscipopt import Model
 
-from crsolve.bnp.branching import VertexBranching
+from crsolve.bnp.lp.columns import Columns
 from crsolve.bnp.lp.packing import Packing
-from crsolve.bnp.master import Master
-from crsolve.bnp.pricer import SubgraphPricer
-from crsolve.bnp.pricing.combinatorial import Pricing
-from crsolve.bnp.search.explorer import Explorer, Heuristic
-from crsolve.bnp.search.generation import Subproblem
-from crsolve.bnp.search.master_mip import MasterMip
-from crsolve.bnp.tuning import TUNING
-from crsolve.core.bits import unpack
+from crsolve.bnp.search.closing import Closer
+from crsolve.bnp.search.crew import Crew
+from crsolve.bnp.search.explorer import Explorer
+from crsolve.bnp.search.generation import fits_tableau, ran_through
+from crsolve.bnp.search.recoloring import RunExplorer, new_pricing
+from crsolve.core.bits import pack, unpack
 from crsolve.core.problem import Problem
 from crsolve.core.run import Run
-from crsolve.graph import Ints
-from crsolve.heuristics.primal import Primal
-from crsolve.models import scip
+from crsolve.graph import Floats, Ints
 from crsolve.options import Options
 
 
@@ -33,19 +31,78 @@ class Relaxation:
     columns: list[tuple[int, Ints, float]]
 
 
+class Search:
+    """Branch-and-price on a run, a turn at a time. Others may improve the run between two turns."""
+
+    def __init__(self, run: Run) -> None:
+        self.run = run
+        self._packing = Packing.of(run.problem, run.options.expanding)
+        self._crew = Crew(run, self._packing)
+
+    @staticmethod
+    def fits(problem: Problem) -> bool:
+        return fits_tableau(problem.n, problem.k)
+
+    def advance(self, work: float) -> float:
+        """Go on for about so much work, of which 1e8 take a second. Returns the work done.
+
+        Should the tableau stall, SCIP takes over until the run is done.
+        """
+        done = self._crew.advance(work)
+        if self._crew.tree.stalled:
+            _solve_on_scip(self.run, tableau=False)
+        return done
+
+    def suggest(self, prices: Floats, columns: list[tuple[int, Ints]]) -> None:
+        """Help the root's LP with vertex prices, and with connected sets, each with its color."""
+        if self.prices is None and columns:
+            flags, labels = (
+                np.zeros((len(columns), self._packing.n), np.bool_),
+                np.array([c for c, _ in columns], np.int32),
+            )
+            for row, (_, members) in zip(flags, columns, strict=True):
+                row[members] = True
+            found = Columns(pack(flags), labels, (self._packing.profit[labels] * flags).sum(axis=1))
+            self._crew.suggest(prices, found.take(self._crew.root.rules.admit(found)))
+
+    @property
+    def prices(self) -> Floats | None:
+        """The vertex duals of the root, once its LP is solved."""
+        root = self._crew.root
+        return None if math.isnan(root.target) else root.duals[: self._packing.n]
+
+    @property
+    def progress(self) -> float:
+        """The share of the tree that is closed, where a child counts for half of its parent."""
+        return self._crew.tree.closed
+
+
 def solve(run: Run) -> None:
-    explorer = _RunExplorer(run)
-    with scip.new_model(run.options.seed) as model:
-        _build(model, explorer)
-        scip.search(model, run)
+    if Search.fits(run.problem) and run.options.pricing != "mip":
+        Search(run).advance(math.inf)
+    else:
+        _solve_on_scip(run)
+
+
+def _solve_on_scip(run: Run, tableau: bool = True) -> None:
+    with run.clock.paused():
+        from crsolve.bnp.on_scip import branch_and_price
+
+    explorer = RunExplorer(run, Packing.of(run.problem, run.options.expanding))
+    if not tableau:
+        explorer.root.lp = None
+    explorer.consult(None)
+    branch_and_price(explorer, run)
 
 
 def relax(problem: Problem, options: Options) -> Relaxation:
+    from crsolve.bnp.on_scip import solve_lp
+
     random = np.random.default_rng(options.seed)
-    explorer = _RelaxedExplorer(_pricing(problem, options, random), random, lambda: False)
-    with scip.new_model() as model:
-        _build(model, explorer, integer=False)
-        scip.optimize(model)
+    explorer = _RelaxedExplorer(
+        new_pricing(Packing.of(problem, options.expanding), options, random), random, lambda: False
+    )
+    solve_lp(explorer)
     columns, weights = explorer.root.columns, explorer.root.weights
     members = [np.flatnonzero(flags).astype(np.int32) for flags in unpack(columns.sets, problem.n)]
     listed = list(zip(columns.label.tolist(), members, weights.tolist(), strict=True))
@@ -53,81 +110,14 @@ def relax(problem: Problem, options: Options) -> Relaxation:
 
 
 def warm_up(run: Run) -> None:
-    relax(run.problem, run.options)
-
-
-def _pricing(problem: Problem, options: Options, random: np.random.Generator) -> Pricing:
-    packing = Packing.of(problem, options.expanding)
-    if options.pricing == "mip":
-        from crsolve.bnp.pricing.mip import MipPricing  # It loads igraph, which takes half a second.
-
-        return MipPricing(packing, random)
-    return Pricing(packing, random, options.heuristics)
-
-
-def _build(model: Model, explorer: Explorer, integer: bool = True) -> None:
-    master = Master(model, explorer, integer)
-    model.includePricer(SubgraphPricer(master), "subgraphs", "prices connected subgraphs")
-    model.includeBranchrule(VertexBranching(master), "vertex", "branches on h_vc", 10**6, -1, 1.0)
+    explorer = _RelaxedExplorer(
+        new_pricing(Packing.of(run.problem, True), run.options, run.random), run.random, lambda: False
+    )
+    explorer.settle(explorer.root)
+    ran_through(Closer(explorer).close(explorer.root.rules, explorer.root.prices, run.value, math.inf))
 
 
 class _RelaxedExplorer(Explorer):
     @property
     def target(self) -> float:
         return -math.inf
-
-
-class _Annealing:
-    """Anneals at the start, and from the LP points."""
-
-    def __init__(self, run: Run) -> None:
-        self.run = run
-        self.primal = Primal(run)
-
-    def propose(self, explorer: Explorer, node: Subproblem | None) -> Iterator[Ints]:
-        run = self.run
-        if node is None:
-            effort = TUNING.first_effort * (run.problem.n / 100) ** 3
-            self.primal.start(1.0 if run.options.pricing == "mip" else min(1.0, effort))
-        else:
-            for _ in range(TUNING.root_tries if node is explorer.root else 1):
-                if node.bound >= run.target:
-                    self.primal.from_lp(explorer.shares(node), TUNING.node_effort)
-        yield run.labels
-
-
-class _MasterMip(MasterMip):
-    def propose(self, explorer: Explorer, node: Subproblem | None) -> Iterator[Ints]:
-        if node is not None:
-            self.visit(node)
-            yield self.run.labels
-
-
-class _RunExplorer(Explorer):
-    """Shares its solutions, node count and root bound with a run."""
-
-    def __init__(self, run: Run) -> None:
-        pricing = _pricing(run.problem, run.options, run.random)
-        heuristics: list[Heuristic] = [_Annealing(run)]
-        if run.options.master_mip:
-            heuristics.append(_MasterMip(run, pricing.packing))
-        super().__init__(pricing, run.random, self._poll, heuristics)
-        self.run = run
-        self.root.bound = run.bound
-        self.consult(None)
-
-    def _poll(self) -> bool:
-        self.run.tighten(self.root.bound)
-        return self.run.poll()
-
-    def offer(self, labels: Ints) -> None:
-        super().offer(labels)
-        self.run.offer(labels)
-
-    def consult(self, node: Subproblem | None) -> None:
-        self.run.tighten(self.root.bound)
-        super().consult(node)
-
-    def split(self, node: Subproblem) -> list[Subproblem]:
-        self.run.nodes += 2
-        return super().split(node)

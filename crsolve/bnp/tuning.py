@@ -25,6 +25,7 @@ class Tuning(NamedTuple):
     exact_work: int = 3_000_000
     local_work: int = 400_000_000
     ascent_work: int = 30_000_000
+    closing_work: int = 1_000_000
     pivot_work: int = 200_000_000
 
     # Masters with more rows than this run on SCIP's LP alone.
@@ -43,11 +44,45 @@ class Tuning(NamedTuple):
     # The branching rule settles a node by itself if its LP value is less than this above what prunes it.
     plunge: float = 0.5
 
+    # Closing a node by enumeration: the first distance from its level at which it is tried, the accuracy of the LP
+    # for it, and the factor by which that LP's bound may then exceed the distance.
+    first_reach: float = 0.4
+    sharp_accuracy: float = 0.015
+    overreach: float = 1.25
+    # It should take the work of so many nodes, and is given up at a multiple of that, or at so many columns. The
+    # distance then shrinks by a factor.
+    closing_nodes: float = 5.0
+    closing_patience: float = 4.0
+    listed_columns: int = 500_000
+    retreat: float = 0.75
+    # With so few terminals left, columns are listed without dual ascent.
+    few_groups: int = 10
+    # The work of a node: a share of the root's at first, then a running mean with this weight on the newest.
+    child_share: float = 0.5
+    learning: float = 0.25
+    least_node_work: float = 2e5
+    # Up to this mean of whole profits, the search settles one value after the other.
+    coarse_unit: float = 2.0
+    # Waiting nodes keep their tableaus within so many bytes.
+    queue_bytes: float = 6e7
+    idle_seconds: float = 0.01
+
+    # Work is counted in steps of about 10 ns. These are the steps in one unit of each kernel's own count.
+    entry_cost: float = 0.017
+    look_cost: float = 0.35
+    search_cost: float = 0.55
+    listing_cost: float = 0.5
+    cover_cost: float = 1.5
+    round_cost: float = 8000
+    move_cost: float = 4.0
+
     # Annealing: the effort at the start on 100 vertices, which grows with the time that the root's LP takes; the
     # effort from each LP point; and how often the root's point is tried.
     first_effort: float = 0.03
     node_effort: float = 1.0
     root_tries: int = 3
+    # The share of all work that it may have, below the root.
+    annealing_share: float = 0.04
 
     # The restricted master is solved as a MIP, if asked for, after this many nodes without a better bound.
     stalled_nodes: int = 20

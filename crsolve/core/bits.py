@@ -51,7 +51,16 @@ def _trailing_zeros(_context: Any, _bits: Any) -> Any:
     return types.int64(types.uint64), generate
 
 
+@intrinsic
+def _population(_context: Any, _bits: Any) -> Any:
+    def generate(_context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
+        return builder.ctpop(arguments[0])
+
+    return types.int64(types.uint64), generate
+
+
 lowest: Any = _trailing_zeros  # The position of the lowest bit of a word that is not 0.
+count_bits: Any = _population
 
 
 @inline

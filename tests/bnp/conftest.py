@@ -1,14 +1,13 @@
 import pytest
 
-from crsolve.bnp import branching
-from crsolve.bnp.search import generation
-from crsolve.bnp.tuning import TUNING
-
-ENGINES = {"tableau": {}, "every node in SCIP": {"plunge": 0.0}, "SCIP's LP": {"tableau_rows": 0}}
+from crsolve.bnp.method import Search
+from tests.bnp.cases import ENGINES, ON_SCIP, tune
 
 
 @pytest.fixture(params=ENGINES)
 def engine(request, monkeypatch):
-    """Each way in which the master is solved."""
-    for module in (branching, generation):
-        monkeypatch.setattr(module, "TUNING", TUNING._replace(**ENGINES[request.param]))
+    """Each way in which the tree is searched."""
+    tune(monkeypatch, **ENGINES[request.param])
+    if request.param in ON_SCIP:
+        monkeypatch.setattr(Search, "fits", staticmethod(lambda _: False))
+    return request.param

@@ -1,5 +1,4 @@
 import functools
-import random
 
 import networkx as nx
 import numpy as np
@@ -9,30 +8,18 @@ from pyscipopt import Model, quicksum
 import crsolve
 from crsolve.bnp import method
 from crsolve.bnp.pricing.combinatorial import Pricing
-from crsolve.bnp.search import generation
+from crsolve.bnp.search.explorer import Explorer
 from crsolve.core.problem import Problem
 from crsolve.core.run import Run
 from crsolve.options import Options
-from tests.oracle import WEIGHT_KINDS, connected_sets, members, optimum, small_instance
+from tests.bnp.cases import ON_SCIP, assert_optimal, by_vertex_cuts, knotty, tune
+from tests.oracle import connected_sets, members, optimum, small_instance
 
 VARIANTS = [{"heuristics": False}, {"expanding": False}, {"pricing": "mip"}, {"master_mip": True, "heuristics": False}]
 
 
-@functools.cache
-def knotty(seed, n=14):
-    """A cubic graph with many small color classes, on which the LP is often fractional."""
-    rng = random.Random(seed)
-    edges = list(nx.random_regular_graph(3, n, seed).edges)
-    weights = [WEIGHT_KINDS[seed % len(WEIGHT_KINDS)](rng) for _ in range(n)]
-    return crsolve.Instance.from_arrays(range(n), edges, [v % (n // 3) for v in range(n)], weights)
-
-
 def solve(instance, **options):
     return crsolve.solve(instance, "subgraph", reductions=False, **options)
-
-
-def assert_optimal(result, value):
-    assert (result.status, result.kept, result.bound) == ("optimal", pytest.approx(value, rel=1e-12), result.kept)
 
 
 @pytest.mark.parametrize("heuristics", [True, False])
@@ -51,32 +38,28 @@ def test_branching_agrees_with_another_formulation(engine):
     nodes = 0
     for seed in range(18):
         result = solve(knotty(seed, 30), heuristics=False)
-        assert_optimal(result, _by_vertex_cuts(seed))
+        assert_optimal(result, by_vertex_cuts(seed))
         nodes += result.nodes - 1
-    assert nodes > 30
+    assert nodes > 30 or engine == "closing"
 
 
-@functools.cache
-def _by_vertex_cuts(seed):
-    return crsolve.solve(knotty(seed, 30), "representatives").kept
-
-
+@pytest.mark.parametrize("engine", ON_SCIP, indirect=True)
 def test_solutions_that_only_scip_sees_are_not_lost(monkeypatch, engine):
-    monkeypatch.setattr(method.Explorer, "inspect", lambda *_: None)
+    monkeypatch.setattr(Explorer, "inspect", lambda *_: None)
     for instance in map(small_instance, range(12)):
         assert_optimal(solve(instance, heuristics=False, time_limit=20), optimum(instance))
 
 
 def test_a_tableau_that_stalls_is_given_up(monkeypatch):
-    monkeypatch.setattr(generation, "TUNING", generation.TUNING._replace(idle_rounds=0))
+    tune(monkeypatch, idle_rounds=0)
     for seed in range(6):
-        assert_optimal(solve(knotty(seed, 30), heuristics=False), _by_vertex_cuts(seed))
+        assert_optimal(solve(knotty(seed, 30), heuristics=False), by_vertex_cuts(seed))
 
 
 @pytest.mark.parametrize("seed", [0, 1, 3])
 def test_a_stop_at_any_moment_leaves_a_valid_bound(seed, engine):
     problem = Problem.from_instance(knotty(seed, 30))
-    best = _by_vertex_cuts(seed) / float(problem.unit)
+    best = by_vertex_cuts(seed) / float(problem.unit)
     for allowed in (1, 2, 3, 5, 8, 13, 21, 34, 55, 89, 144, 233):
         polls = iter(range(allowed))
 
@@ -90,6 +73,7 @@ def test_a_stop_at_any_moment_leaves_a_valid_bound(seed, engine):
 
 
 @pytest.mark.parametrize("options", [{}, {"expanding": False}, {"pricing": "mip"}], ids=str)
+@pytest.mark.parametrize("engine", ["SCIP on the tableau", "SCIP's LP"], indirect=True)
 def test_the_lp_bound_is_that_of_all_columns(options, engine):
     for instance in (*map(small_instance, range(8)), *(knotty(seed, 10) for seed in range(6))):
         assert crsolve.relax(instance, "S", **options) == pytest.approx(_full_lp(instance), rel=1e-7)
@@ -123,8 +107,8 @@ def test_the_lp_converges_when_the_tableau_makes_thousands_of_pivots():
     assert relaxation.value == pytest.approx(method.relax(Problem.from_instance(instance), Options("S", seed=1)).value)
 
 
-@pytest.mark.parametrize(("owner", "name"), [(Pricing, "exact"), (method.Explorer, "split"), (method.Master, "focus")])
-def test_an_exception_in_a_callback_reaches_the_caller_as_itself(owner, name, monkeypatch, capfd):
+@pytest.mark.parametrize(("owner", "name"), [(Pricing, "exact"), (Explorer, "inspect")])
+def test_an_exception_in_a_callback_reaches_the_caller_as_itself(owner, name, engine, monkeypatch, capfd):
     error = ZeroDivisionError("on purpose")
 
     def fail(*_):

@@ -9,13 +9,14 @@ The slack of a class row is its empty column. A variable that breaks the branchi
 the last basis is always feasible.
 """
 
-import copy
 import math
+from copy import copy
 from typing import NamedTuple
 
 import numpy as np
 
 from crsolve.bnp.lp.columns import Columns, Rules, obeys
+from crsolve.bnp.lp.vectors import add_multiple, aligned_zeros
 from crsolve.bnp.tuning import TUNING
 from crsolve.core.bits import ONE, assign, first_common, lowest, total, wide
 from crsolve.core.jit import inline, kernel, step
@@ -27,23 +28,24 @@ _MOST_PIVOTS_PER_ROW = 20  # between two rebuilds
 
 class Tableau(NamedTuple):
     columns: Columns
-    size: Longs  # the columns in use, the pivots since the matrix was rebuilt, and whether it is due again
+    size: Longs  # the columns in use, the pivots since the matrix was rebuilt, whether it is due again, and the work
     basic: Longs  # row → variable
     nonbasic: Longs  # position → variable; there are as many positions as columns in use
     place: Longs  # variable → its position, or ~row if it is basic
     cost: Floats  # variable → objective coefficient
     matrix: Floats  # position, row → entry of B⁻¹A
     reduced: Floats  # position → reduced profit
+    length: Floats  # position → the squared length of its column
     value: Floats  # row → value of its basic variable
     rhs: Floats
     duals: Floats
 
     def copy(self) -> "Tableau":
         """A copy that can pivot, also of a shelved tableau."""
-        lp = copy.deepcopy(self)
-        if not len(self.matrix):
-            lp.size[STALE] = True
-            return lp._replace(matrix=np.zeros((len(self.nonbasic), self.matrix.shape[1])))
+        lp = Tableau._make([Columns._make(map(copy, self.columns)), *map(copy, self.shelve()[1:])])
+        lp = lp._replace(matrix=aligned_zeros(len(self.nonbasic), len(self.basic)))
+        lp.matrix[: len(self.matrix)] = self.matrix
+        lp.size[STALE] |= not len(self.matrix)
         return lp
 
     def shelve(self) -> "Tableau":
@@ -61,7 +63,7 @@ class Tableau(NamedTuple):
         return self.columns.take(self.basic[rows] - m), values[rows]
 
 
-USED, PIVOTS, STALE = range(3)
+USED, PIVOTS, STALE, ENTRIES = range(4)
 
 
 def new_tableau(n: int, k: int, capacity: int, random: np.random.Generator) -> Tableau:
@@ -70,13 +72,14 @@ def new_tableau(n: int, k: int, capacity: int, random: np.random.Generator) -> T
     rhs = 1 + TUNING.perturbation * (1 + random.random(m))
     return Tableau(
         columns=Columns.empty(capacity, n),
-        size=np.zeros(3, np.int64),
+        size=np.zeros(4, np.int64),
         basic=np.arange(m),
         nonbasic=np.zeros(capacity, np.int64),
         place=~np.arange(m + capacity),
         cost=np.zeros(m + capacity),
-        matrix=np.zeros((capacity, -(-m // 16) * 16)),
+        matrix=aligned_zeros(capacity, m),
         reduced=np.zeros(capacity),
+        length=np.zeros(capacity),
         value=rhs.copy(),
         rhs=rhs,
         duals=np.zeros(m),
@@ -91,9 +94,7 @@ def _pivot(lp: Tableau, position: int, row: int) -> None:
     for j in range(lp.size[USED]):
         factor = matrix[j, row] * inverse
         if j != position and abs(factor) > 1e-13:
-            other = matrix[j]
-            for i in range(len(entering)):
-                other[i] -= factor * entering[i]
+            lp.length[j] = add_multiple(matrix, j, position, -factor)
             lp.reduced[j] -= factor * lp.reduced[position]
     move = lp.value[row] * inverse
     for i in range(len(lp.value)):
@@ -101,23 +102,23 @@ def _pivot(lp: Tableau, position: int, row: int) -> None:
     for i in range(len(entering)):
         entering[i] *= -inverse
     entering[row] = inverse
+    lp.length[position] = add_multiple(matrix, position, position, 0.0)
     lp.reduced[position] *= -inverse
     leaves, enters = lp.basic[row], lp.nonbasic[position]
     lp.basic[row], lp.nonbasic[position] = enters, leaves
     lp.place[enters], lp.place[leaves] = ~row, position
     lp.size[PIVOTS] += 1
+    lp.size[ENTRIES] += lp.size[USED] * len(entering)
 
 
 @inline
 def _add_row(lp: Tableau, position: int, row: int) -> None:
     """Add B⁻¹ e_row to a column of the tableau."""
-    target, place = lp.matrix[position], lp.place[row]
+    place = lp.place[row]
     if place < 0:
-        target[~place] += 1
+        lp.matrix[position, ~place] += 1
     else:
-        source = lp.matrix[place]
-        for i in range(len(target)):
-            target[i] += source[i]
+        add_multiple(lp.matrix, position, place, 1.0)
 
 
 @step
@@ -133,6 +134,7 @@ def _enter(lp: Tableau, position: int, j: int, n: int) -> None:
         while rest:
             _add_row(lp, position, 64 * i + lowest(rest))
             rest &= rest - ONE
+    lp.length[position] = add_multiple(lp.matrix, position, position, 0.0)
 
 
 @step
@@ -196,12 +198,9 @@ def _insert(lp: Tableau, new: Columns, source: int, n: int) -> None:
 def _steepest_edge(lp: Tableau, tolerance: float) -> int:
     chosen, best = -1, 0.0
     for j in range(lp.size[USED]):
-        if lp.reduced[j] > tolerance:
-            length, column = 1.0, lp.matrix[j]
-            for i in range(len(column)):
-                length += column[i] * column[i]
-            if lp.reduced[j] ** 2 > best * length:
-                chosen, best = j, lp.reduced[j] ** 2 / length
+        gain = lp.reduced[j] ** 2 * (lp.reduced[j] > tolerance)
+        if gain > best * (1 + lp.length[j]):
+            chosen, best = j, gain / (1 + lp.length[j])
     return chosen
 
 
@@ -211,7 +210,7 @@ def _ratio_test(lp: Tableau, position: int) -> int:
     chosen, best_value, best_entry = -1, 1.0, 0.0
     for i in range(len(lp.value)):
         entry, value = lp.matrix[position, i], max(lp.value[i], 0.0) + 1e-9
-        if value * best_entry < best_value * entry and entry > _SMALLEST_PIVOT:
+        if (value * best_entry < best_value * entry) & (entry > _SMALLEST_PIVOT):
             chosen, best_value, best_entry = i, value, entry
     return chosen
 

@@ -13,6 +13,7 @@ import numpy as np
 
 from crsolve.bnp.lp.columns import Columns, Rules
 from crsolve.bnp.lp.packing import Packing
+from crsolve.bnp.pricing.ascent import WORK
 from crsolve.bnp.pricing.class_loops import Effort, Harvest, exact_round, local_round
 from crsolve.bnp.pricing.exact_search import new_search
 from crsolve.bnp.pricing.local_search import new_walk
@@ -33,9 +34,16 @@ class Pricing:
         self._walk = new_walk(packing.around)
         self._search = new_search(packing.graph, packing.around)
         self._random = random.integers(2**63, size=1, dtype=np.uint64)
+        self._cursor = np.zeros(2, np.int64)
+        self._unfinished: Floats | None = None
         looks = max(2, TUNING.local_work // max(1, k * n * (packing.around.shape[1] + 10)))
         self._quick = Effort(TUNING.columns, TUNING.starts, 0, looks)
         self._deep = Effort(TUNING.columns, TUNING.deep_starts, TUNING.patience, looks)
+
+    @property
+    def work(self) -> float:
+        looks = int(self._walk.looked[0]) * self.packing.n
+        return TUNING.look_cost * looks + TUNING.search_cost * int(self._search.net.size[WORK])
 
     def local(
         self, rules: Rules, starts: Columns, active: Longs, duals: Floats, guide: Floats | None
@@ -52,11 +60,17 @@ class Pricing:
         return self._found(), gain
 
     def exact(self, rules: Rules, alpha: Floats, best: Floats, stop: Callable[[], bool]) -> Columns | None:
-        """The best column of each class c that earns more than ``best[c]``, which rises to it. None if stopped."""
-        self._harvest.size[0] = self._search.depth[0] = 0
-        cursor = np.array([0, -1], np.int64)
-        while not exact_round(self._harvest, self._search, rules, alpha, best, cursor, TUNING.exact_work):
+        """The best column of each class c that earns more than ``best[c]``, which rises to it. None if stopped.
+
+        Called again with the same array ``best``, it goes on where it stopped.
+        """
+        if best is not self._unfinished:
+            self._harvest.size[0] = self._search.depth[0] = 0
+            self._cursor[:] = 0, -1
+        self._unfinished = None
+        while not exact_round(self._harvest, self._search, rules, alpha, best, self._cursor, TUNING.exact_work):
             if stop():
+                self._unfinished = best
                 return None
         return self._found()
 

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from crsolve.bnp.pricing.ascent import GROUPS, NODES, ROOT, WORK, Indices, Network, ascend, contract, link, new_network
-from crsolve.core.bits import Words, assign, empty_sets, first_common, flip, grow, is_subset, total, wide
+from crsolve.core.bits import Words, assign, empty_sets, first_common, flip, grow, has, is_subset, total, wide
 from crsolve.core.jit import inline, step
 from crsolve.graph import Floats, Graph, Longs
 
@@ -29,6 +29,7 @@ class Search(NamedTuple):
     costless: Words  # the vertices whose profit is not negative
     free: Words  # the living ones that are costless or required
     connectors: Words  # the other living ones
+    ends: Words  # the vertices other than terminals that may be leaves of a set; none, if only the best set is sought
     left: Words
     piece: Words
     from_root: Floats  # node → its residual distance
@@ -39,7 +40,7 @@ class Search(NamedTuple):
 
 def new_search(graph: Graph, around: Words) -> Search:
     n = graph.n
-    costless, free, connectors, left, piece = empty_sets(5, n)
+    costless, free, connectors, ends, left, piece = empty_sets(6, n)
     return Search(
         graph=graph,
         around=around,
@@ -53,6 +54,7 @@ def new_search(graph: Graph, around: Words) -> Search:
         costless=costless,
         free=free,
         connectors=connectors,
+        ends=ends,
         left=left,
         piece=piece,
         from_root=np.zeros(n),
@@ -67,7 +69,7 @@ def begin(search: Search, allowed: Words, forced: Words, cutoff: float) -> None:
     """Set up a search, under the profits in ``search.pi``, for a set that earns more than the cut-off."""
     costless = search.costless
     for i in range(len(costless)):
-        costless[i] = search.best_set[i] = 0
+        costless[i] = search.best_set[i] = search.ends[i] = 0
     for v in range(len(search.pi)):
         costless[v >> 6] |= np.uint64(search.pi[v] >= 0) << np.uint64(v & 63)
     assign(search.alive[0], allowed)
@@ -76,12 +78,12 @@ def begin(search: Search, allowed: Words, forced: Words, cutoff: float) -> None:
 
 
 @step
-def _distances(net: Network, distance: Floats, forward: bool, limit: float) -> None:
+def _distances(net: Network, ends: Words, distance: Floats, forward: bool, limit: float) -> None:
     """Residual distances below the limit: from the root, or else to the nearest other terminal."""
     nodes, root, queue, queued = net.size[NODES], net.size[ROOT], net.queue, net.mark
     first = waiting = 0
     for u in range(nodes):
-        is_terminal = u < net.size[GROUPS] and (net.profit[u] > 0 or net.budget[u] > 0)
+        is_terminal = net.profit[u] > 0 or net.budget[u] > 0 or has(ends, wide(net.vertex[u]))
         queued[u] = (u == root) if forward else (is_terminal and u != root)
         distance[u] = 0.0 if queued[u] else limit
         queue[waiting] = u
@@ -101,8 +103,8 @@ def _distances(net: Network, distance: Floats, forward: bool, limit: float) -> N
                     last, waiting = last + 1 if last < nodes else 0, waiting + 1
 
 
-@inline
-def _tree_solution(search: Search, members: Words) -> None:
+@step
+def tree_solution(search: Search, members: Words) -> None:
     """The best subtree of a breadth-first tree of the arcs without residual. Its nodes get ``worth`` above 0."""
     net, worth, parent = search.net, search.worth, search.parent
     order, reached, root = net.queue, net.mark, net.size[ROOT]
@@ -126,11 +128,11 @@ def _tree_solution(search: Search, members: Words) -> None:
         if worth[parent[u]] <= 0:
             worth[u] = 0.0
         elif worth[u] > 0:
-            _flip_node(net, members, wide(u))
+            flip_node(net, members, wide(u))
 
 
 @inline
-def _flip_node(net: Network, members: Words, u: int) -> None:
+def flip_node(net: Network, members: Words, u: int) -> None:
     if u < net.size[GROUPS]:
         for i in range(len(members)):
             members[i] ^= net.members[u, i]
@@ -138,20 +140,24 @@ def _flip_node(net: Network, members: Words, u: int) -> None:
         flip(members, wide(net.vertex[u]))
 
 
-@inline
-def _reduce(search: Search, alive: Words, required: Words, gap: float) -> int:
-    """Fix the nodes that a better solution must lack or hold. Returns a connector to branch on, or -1."""
+@step
+def reduce_and_branch(search: Search, gap: float, spare: bool) -> None:
+    """Fix the nodes that a set within ``gap`` of the ascent's bound must lack or hold, and branch on a connector.
+
+    With ``spare``, a set may also hold a connector that it could do without, and then just pays for it.
+    """
     net, from_root, to_terminal = search.net, search.from_root, search.to_terminal
-    _distances(net, from_root, gap > 0, gap)
-    _distances(net, to_terminal, gap < 0, gap)
+    alive, required = search.alive[search.depth[0] - 1], search.required[search.depth[0] - 1]
+    _distances(net, search.ends, from_root, gap > 0, gap)
+    _distances(net, search.ends, to_terminal, gap < 0, gap)
     chosen, best_score = wide(-1), -math.inf
     for u in range(net.size[NODES]):
         if u == net.size[ROOT]:
             continue
         if u < net.size[GROUPS] and gap <= net.budget[u] < math.inf:
             flip(required, wide(net.vertex[u]))
-        if from_root[u] + to_terminal[u] >= gap:
-            _flip_node(net, alive, u)
+        if from_root[u] + to_terminal[u] >= gap and (not spare or max(from_root[u], -net.profit[u]) >= gap):
+            flip_node(net, alive, u)
         elif u >= net.size[GROUPS]:
             score = 1e9 if search.worth[u] > 0 else 0.0
             for arc in range(net.start[u], net.end[u]):
@@ -160,7 +166,8 @@ def _reduce(search: Search, alive: Words, required: Words, gap: float) -> int:
                 score += 1
             if score > best_score:
                 chosen, best_score = u, score
-    return chosen
+    if chosen >= 0:
+        _branch(search, chosen)
 
 
 @inline
@@ -170,51 +177,58 @@ def _branch(search: Search, u: int) -> None:
     assign(search.alive[top + 1], search.alive[top])
     assign(search.required[top + 1], search.required[top])
     flip(search.required[top + 1], wide(search.net.vertex[u]))
-    _flip_node(search.net, search.alive[top], u)
+    flip_node(search.net, search.alive[top], u)
     search.depth[0] += 1
+
+
+@step
+def narrow(search: Search) -> bool:
+    """Keep what the required vertices can reach, and sort it into free vertices and connectors. False if hopeless."""
+    alive, required = search.alive[search.depth[0] - 1], search.required[search.depth[0] - 1]
+    if not is_subset(required, alive):
+        return False
+    seed = first_common(required, required)
+    if seed >= 0:
+        assign(search.left, alive)
+        grow(search.around, search.pi, seed, search.left, alive, search.piece)
+    for i in range(len(alive)):
+        search.free[i] = alive[i] & (search.costless[i] | required[i])
+        search.connectors[i] = alive[i] & ~search.free[i]
+    search.net.size[WORK] += len(search.pi)
+    return is_subset(required, alive) and total(search.free, search.pi) > search.best[0]
+
+
+@step
+def choose_root(search: Search, count: int) -> bool:
+    """Branch on the most profitable of the first so many nodes. Returns False if there is none."""
+    richest = wide(0)
+    for u in range(count):
+        if search.net.profit[u] > search.net.profit[richest]:
+            richest = u
+    if count:
+        _branch(search, richest)
+    return count > 0
 
 
 @step
 def explore(search: Search) -> bool:
     """Work on the subproblem on top of the stack. Returns whether it is finished, and so has to be taken off."""
-    net, pi = search.net, search.pi
-    alive, required = search.alive[search.depth[0] - 1], search.required[search.depth[0] - 1]
-    free, connectors, left, piece = search.free, search.connectors, search.left, search.piece
-    if not is_subset(required, alive):
+    net, required, piece = search.net, search.required[search.depth[0] - 1], search.piece
+    if not narrow(search):
         return True
-    seed = first_common(required, required)
-    if seed >= 0:
-        assign(left, alive)
-        grow(search.around, pi, seed, left, alive, piece)
-        if not is_subset(required, alive):
-            return True
-    for i in range(len(alive)):
-        free[i] = alive[i] & (search.costless[i] | required[i])
-        connectors[i] = alive[i] & ~free[i]
-    net.size[WORK] += len(pi)
-    if total(free, pi) <= search.best[0]:
-        return True
-    contract(net, search.around, pi, free, required, connectors)
-    if seed < 0:
-        richest = wide(0)
-        for t in range(net.size[GROUPS]):
-            if net.profit[t] > net.profit[richest]:
-                richest = t
-        if net.size[GROUPS]:
-            _branch(search, richest)
-        return net.size[GROUPS] == 0
-    link(net, search.graph, search.around, connectors)
+    contract(net, search.around, search.pi, search.free, required, search.connectors)
+    if net.size[ROOT] < 0:
+        return not choose_root(search, net.size[GROUPS])
+    link(net, search.graph, search.around, search.connectors)
     bound = ascend(net, search.best[0])
     if bound <= search.best[0]:
         return True
-    _tree_solution(search, piece)
-    value = total(piece, pi)
+    tree_solution(search, piece)
+    value = total(piece, search.pi)
     if value > search.best[0] and is_subset(required, piece):
         search.best[0] = value
         assign(search.best_set, piece)
     if bound <= search.best[0] or net.size[NODES] == 1:
         return True
-    chosen = _reduce(search, alive, required, bound - search.best[0])
-    if chosen >= 0:
-        _branch(search, chosen)
+    reduce_and_branch(search, bound - search.best[0], False)
     return False

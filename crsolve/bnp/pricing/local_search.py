@@ -20,6 +20,7 @@ class Walk(NamedTuple):
     pi: Floats  # vertex → its profit
     gain: Floats  # vertex → the profit of the components next to it, other than the best; 0 between calls
     looks: Longs  # how many more states may be valued
+    looked: Longs  # how many have been
     costless: Words  # the vertices that every state holds
     profitable: Words
     best: Words  # the best set of the walk
@@ -36,7 +37,7 @@ class Walk(NamedTuple):
 
 def new_walk(around: Words) -> Walk:
     n = len(around)
-    return Walk(around, np.zeros(n), np.zeros(n), np.zeros(1, np.int64), *empty_sets(12, n))
+    return Walk(around, np.zeros(n), np.zeros(n), *np.zeros((2, 1), np.int64), *empty_sets(12, n))
 
 
 @inline
@@ -117,6 +118,7 @@ def improve(walk: Walk, start: Words, allowed: Words, patience: int) -> float:
         while True:
             core = _components(walk, dropped)
             walk.looks[0] -= 1
+            walk.looked[0] += 1
             if dropped < 0:
                 for i in range(width):
                     members[i] = walk.core[i] | walk.costless[i]

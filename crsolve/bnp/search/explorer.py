@@ -1,12 +1,12 @@
 """What the SCIP plugins share: the best solution, and how a subproblem is solved and split."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import Protocol
 
 import numpy as np
 
 from crsolve.bnp.pricing.combinatorial import Pricing
-from crsolve.bnp.search.generation import Generation, Subproblem
+from crsolve.bnp.search.generation import Generation, Subproblem, ran_through
 from crsolve.bnp.tuning import TUNING
 from crsolve.core.bits import unpack
 from crsolve.graph import UNCOLORED, Floats, Ints
@@ -24,6 +24,8 @@ class Explorer:
     ----------
     value, labels
         The profit of the best solution, and its class for each vertex or -1.
+    work
+        What has been spent besides the work of ``generation``.
     """
 
     def __init__(
@@ -38,6 +40,7 @@ class Explorer:
         self.heuristics = heuristics
         self.generation = Generation(pricing, stop)
         self.root = self.generation.root(random)
+        self.work = 0.0
         self.value = 0.0
         self.labels = np.full(self.packing.n, UNCOLORED, np.int32)
 
@@ -70,15 +73,23 @@ class Explorer:
 
     def settle(self, node: Subproblem) -> bool:
         """Generate columns on the node's tableau, if it has one, until it is pruned or ripe. False if stopped."""
+        return ran_through(self.settling(node))
+
+    def settling(self, node: Subproblem) -> Iterator[None]:
         while node.lp is not None and node.bound >= self.target and node.target != self.target:
-            if not self.generation.solve(node, self.target):
-                return False
+            yield from self.generation.solving(node, self.target)
             if node.lp is not None and node.bound >= self.target:
                 self.inspect(node)
-        return True
 
     def split(self, node: Subproblem) -> list[Subproblem]:
         """The settled children of a node that are not pruned, the most promising one last."""
+        children = self.children(node)
+        for child in children:
+            self.settle(child)
+        return sorted((child for child in children if child.bound >= self.target), key=lambda child: child.value)
+
+    def children(self, node: Subproblem) -> list[Subproblem]:
+        """The two halves of a settled node, or none if its rules leave no choice."""
         packing, h = self.packing, self.shares(node)
         undecided = unpack(node.rules.allowed & ~node.rules.forced, packing.n)
         if not undecided.any():
@@ -87,7 +98,4 @@ class Explorer:
         score = np.minimum(h, 1 - h) * (node.duals[: packing.n] + TUNING.base_dual * packing.unit)
         score[packing.profit > 0] *= TUNING.own_vertex
         c, v = divmod(int(np.where(undecided, score, -np.inf).argmax()), packing.n)
-        children = [node.child(c, v, up) for up in (False, True)]
-        for child in children:
-            self.settle(child)
-        return sorted((child for child in children if child.bound >= self.target), key=lambda child: child.value)
+        return [node.child(c, v, up) for up in (False, True)]

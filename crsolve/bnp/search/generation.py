@@ -9,7 +9,7 @@ Let z be the value of the restricted master, and the *target* the least bound th
 """
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Generator, Iterator
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -42,6 +42,10 @@ class Subproblem:
         The last optimum of its restricted master.
     target
         The target against which column generation has run to its end, if it has.
+    prices
+        α and β of the last exact pricing, whose sum is a bound. β may be above its true value.
+    tried
+        The level at which closing it by enumeration was last tried.
     """
 
     rules: Rules
@@ -52,61 +56,95 @@ class Subproblem:
     columns: Columns = field(default_factory=lambda: Columns.empty(0, 0))
     weights: Floats = field(default_factory=lambda: np.zeros(0))
     target: float = math.nan
+    prices: Floats = field(default_factory=lambda: np.zeros(0))
+    tried: float = math.nan
+    depth: int = 0
 
     def child(self, c: int, v: int, up: bool) -> "Subproblem":
-        return Subproblem(self.rules.branch(c, v, up), self.bound, self.lp, self.value, self.duals)
+        return Subproblem(
+            self.rules.branch(c, v, up), self.bound, self.lp, self.value, self.duals, depth=self.depth + 1
+        )
+
+
+def fits_tableau(n: int, k: int) -> bool:
+    return n + k <= TUNING.tableau_rows
+
+
+def ran_through(steps: Iterator[None]) -> bool:
+    """Whether a search that yields when it has to stop came to its end."""
+    return not any(True for _ in steps)
 
 
 class Generation:
-    """Generates columns. A target of -inf asks for the exact LP value."""
+    """Generates columns. A target of -inf asks for the exact LP value.
+
+    `solving` and `pricing_round` yield whenever ``stop()`` says so, and can be resumed without loss.
+    """
 
     def __init__(self, pricing: Pricing, stop: Callable[[], bool]) -> None:
         self.pricing = pricing
         self.packing = pricing.packing
         self.stop = stop
         self._guide = np.zeros(0)
+        self._suggested = Columns.empty(0, self.packing.n)
+        self._lp_work = 0.0
         # The time that a class takes to search grows fast with its size, so large classes get most of the room.
         sizes = (self.packing.profit > 0).sum(axis=1) ** 2.0 + 1
         self._shares = 0.999 * sizes / sizes.sum()
 
+    @property
+    def work(self) -> float:
+        return self._lp_work + self.pricing.work
+
+    def suggest(self, prices: Floats, columns: Columns) -> None:
+        """Take vertex prices to guide local search, and columns for the next LP, at the root."""
+        self._guide, self._suggested = np.append(prices, np.zeros(self.packing.k)), columns
+
     def root(self, random: np.random.Generator) -> Subproblem:
         n, k = self.packing.n, self.packing.k
-        fits = n + k <= TUNING.tableau_rows
-        lp = tableau.new_tableau(n, k, n + k + TUNING.spare_columns, random) if fits else None
+        lp = tableau.new_tableau(n, k, n + k + TUNING.spare_columns, random) if fits_tableau(n, k) else None
         return Subproblem(self.packing.rules(), self.packing.ceiling, lp)
 
     def solve(self, node: Subproblem, target: float) -> bool:
         """Generate columns on a copy of the node's tableau. Returns False if stopped."""
+        return ran_through(self.solving(node, target))
+
+    def solving(self, node: Subproblem, target: float, sharp: bool = False) -> Iterator[None]:
+        """The steps of `solve`. With ``sharp``, it goes on until ``node.prices`` are nearly optimal."""
         assert node.lp is not None
         packing = self.packing
         lp = node.lp = node.lp.copy()
         penalty, changed = min(TUNING.penalty * packing.unit, packing.prohibitive), True
         max_pivots = TUNING.pivot_work // lp.matrix.size
-        node.duals, self._guide = lp.duals, lp.duals.copy()
+        node.duals = lp.duals
+        if not len(self._suggested.label):
+            self._guide = lp.duals.copy()
         new = lp.columns.take(slice(0))
         record, idle = -math.inf, 0
-        while not self.stop():
+        while True:
+            if self.stop():
+                yield
+            if len(self._suggested.label):
+                new, self._suggested = Columns.join([new, self._suggested]), new.take(slice(0))
+            before = int(lp.size[tableau.ENTRIES])
             value = tableau.optimize(lp, node.rules, new, penalty, packing.tolerance, changed, max_pivots)
+            self._lp_work += TUNING.round_cost + TUNING.entry_cost * (int(lp.size[tableau.ENTRIES]) - before)
             new, changed = new.take(slice(0)), False
             record, idle = (value, 0) if value > record + packing.tolerance else (record, idle + 1)
             if idle > TUNING.idle_rounds:
                 node.lp = None
-                return True
+                return
             if math.isnan(value):
                 continue
             node.value = value
-            found = self.round(node, target, lp.columns, lp.basic_columns())
-            if found is None:
-                break
-            new = found
+            new = yield from self.pricing_round(node, target, lp.columns, lp.basic_columns(), sharp)
             if len(new.label):
                 continue
             node.columns, node.weights = lp.point()
             if node.bound < target or penalty == packing.prohibitive or self._is_feasible(node):
                 node.target = target
-                return True
+                return
             penalty, changed, record = min(10 * penalty, packing.prohibitive), True, -math.inf
-        return False
 
     def _is_feasible(self, node: Subproblem) -> bool:
         """Whether the point of the node uses no variable that has a penalty."""
@@ -115,8 +153,19 @@ class Generation:
 
     def round(self, node: Subproblem, target: float, starts: Columns, active: Longs) -> Columns | None:
         """Price under the node's duals. Returns columns to add, none if there is no need, and None if stopped."""
+        try:
+            next(self.pricing_round(node, target, starts, active, sharp=False))
+        except StopIteration as end:
+            return end.value
+        return None
+
+    def pricing_round(
+        self, node: Subproblem, target: float, starts: Columns, active: Longs, sharp: bool
+    ) -> Generator[None, None, Columns]:
         packing, value = self.packing, node.value
-        accuracy = packing.unit * (TUNING.accuracy if target > -math.inf else _EXACT)
+        accuracy = packing.unit * (
+            TUNING.sharp_accuracy if sharp else TUNING.accuracy if target > -math.inf else _EXACT
+        )
         # Where profits differ by orders of magnitude, the distance to the target can be far below their mean.
         accuracy = min(accuracy, TUNING.stall * (value - target + packing.integral))
         if self.pricing.heuristic:
@@ -128,14 +177,14 @@ class Generation:
                 if gain > max(enough, _LEAST_GAIN * packing.unit) and len(found.label):
                     return found
         level = target if value < target else value + accuracy
-        if packing.integral and value >= target > -math.inf:
+        if packing.integral and value >= target > -math.inf and not sharp:
             level = packing.target(math.floor(level))
-        if level > node.bound and target > -math.inf:
+        if level > node.bound and target > -math.inf and not sharp:
             return starts.take(slice(0))
         best = node.duals[packing.n :] + np.maximum(self._shares * (level - value), 2 * packing.tolerance)
-        best_columns = self.pricing.exact(node.rules, node.duals, best, self.stop)
-        if best_columns is None:
-            return None
-        bound = float(node.duals[: packing.n].sum() + best.sum())
+        while (best_columns := self.pricing.exact(node.rules, node.duals, best, self.stop)) is None:
+            yield
+        node.prices = np.concatenate((node.duals[: packing.n], best))
+        bound = float(node.prices.sum())
         node.bound = min(node.bound, round_bound(bound, packing.integral) if bound >= target else bound)
         return best_columns if bound >= level else best_columns.take(slice(0))

@@ -1,6 +1,7 @@
 """The paper's heuristic for branch-and-price: the restricted master, solved as a MIP."""
 
 import math
+from collections.abc import Iterator
 
 import numpy as np
 from pyscipopt import quicksum
@@ -8,10 +9,12 @@ from pyscipopt import quicksum
 from crsolve.bnp.lp.columns import Columns
 from crsolve.bnp.lp.packing import Packing
 from crsolve.bnp.lp.tableau import USED
+from crsolve.bnp.search.explorer import Explorer
 from crsolve.bnp.search.generation import Subproblem
 from crsolve.bnp.tuning import TUNING
 from crsolve.core.bits import unpack
 from crsolve.core.run import Run
+from crsolve.graph import Ints
 from crsolve.models import scip
 
 
@@ -25,7 +28,9 @@ class MasterMip:
         self.bound = math.nan
         self.stalled = 0
 
-    def visit(self, node: Subproblem) -> None:
+    def propose(self, explorer: Explorer, node: Subproblem | None) -> Iterator[Ints]:
+        if node is None:
+            return
         seen = node.columns if node.lp is None else node.lp.columns.take(slice(node.lp.size[USED]))
         self.columns = Columns.join([seen, self.columns]).take(slice(TUNING.mip_columns))
         at_root = math.isnan(self.bound)
@@ -34,6 +39,7 @@ class MasterMip:
         if at_root or self.stalled >= TUNING.stalled_nodes:
             self.stalled = 0
             self._solve()
+            yield self.run.labels
 
     def _solve(self) -> None:
         run, n = self.run, self.packing.n

@@ -1,0 +1,198 @@
+"""Exact cover within a budget, by depth-first search on a bit matrix.
+
+Each option has a cost, holds some of the n vertex rows, and at most one of the k class rows. A solution covers each row
+once. The options are sorted by cost, so those that are still affordable are a prefix of the bits, and a level of the
+search keeps only its words that are not 0. It branches on the row whose options are fewest, where a cheap option counts
+for more, since it leaves more to search.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from crsolve.bnp.lp.columns import Columns
+from crsolve.core.bits import ONE, ZERO, Words, count_bits, lowest, wide
+from crsolve.core.jit import inline, kernel, step
+from crsolve.graph import Bools, Floats, Ints, Longs
+
+# The entries of Cover.tally. The level is -1 when the search is over.
+LEVEL, WORK = range(2)
+_FRESH = -1
+
+
+class Cover(NamedTuple):
+    options: Columns  # with the cost as ``profit``, and the label -1 for no class
+    matrix: Words  # word, row → the options that hold it
+    tally: Longs
+    # Per level:
+    start: Longs  # where its words begin in ``alive``; they end where those of the next begin
+    spent: Floats
+    row: Longs  # the row that it branches on, or _FRESH
+    at: Longs  # the word of the next option to try
+    chosen: Longs  # the option that is being tried, or -1
+    # Per word of a level:
+    alive: Words  # the options that clash with none of the chosen
+    word: Ints  # its place in the matrix
+    # Per row:
+    covered: Bools
+    score: Longs
+    cheapest: Floats  # of a class that is not covered, the cost of its first option
+    held: Longs  # the rows of one option
+
+
+def new_cover(options: Columns, n: int, k: int) -> Cover:
+    m, width = n + k, len(options.label) // 64 + 1
+    alive, word = np.empty(width * (m + 2), np.uint64), np.empty(width * (m + 2), np.int32)
+    alive[:width], word[:width] = ~ZERO, np.arange(width)
+    alive[width - 1] = (1 << len(options.label) % 64) - 1
+    start, row, at, chosen, score, held = np.zeros((6, m + 3), np.int64)
+    start[1], row[0] = width - (not alive[width - 1]), _FRESH
+    return Cover(
+        options=options.take(np.argsort(options.profit)),
+        matrix=np.zeros((width, m), np.uint64),
+        tally=np.zeros(2, np.int64),
+        start=start,
+        spent=np.zeros(m + 2),
+        row=row,
+        at=at,
+        chosen=chosen,
+        alive=alive,
+        word=word,
+        covered=np.zeros(m, np.bool_),
+        score=score,
+        cheapest=np.zeros(k),
+        held=held,
+    )
+
+
+@inline
+def _rows(cover: Cover, j: int) -> int:
+    """Write the rows of option j to ``held``, and return their number."""
+    count = 0
+    for i in range(cover.options.sets.shape[1]):
+        rest = cover.options.sets[j, i]
+        while rest:
+            cover.held[count] = 64 * i + lowest(rest)
+            rest &= rest - ONE
+            count += 1
+    cover.held[count] = len(cover.covered) - len(cover.cheapest) + cover.options.label[j]
+    return count + (cover.options.label[j] >= 0)
+
+
+@inline
+def _slack(cover: Cover, level: int, budget: float) -> float:
+    """What is left of the budget once each class has its cheapest option."""
+    n, slack = len(cover.covered) - len(cover.cheapest), budget - cover.spent[level]
+    for c in range(len(cover.cheapest)):
+        cover.cheapest[c] = 0.0
+        if cover.covered[n + c]:
+            continue
+        cover.cheapest[c] = math.inf
+        for i in range(cover.start[level], cover.start[level + 1]):
+            found = cover.alive[i] & cover.matrix[cover.word[i], n + c]
+            if found:
+                cover.cheapest[c] = cover.options.profit[64 * cover.word[i] + lowest(found)]
+                break
+        slack -= cover.cheapest[c]
+        if slack < 0:
+            break
+    return slack
+
+
+@inline
+def _choose_row(cover: Cover, level: int, slack: float) -> int:
+    """Drop the options that cost too much. Returns the row to branch on, or -1 if all are covered."""
+    m, k, score = len(cover.covered), len(cover.cheapest), cover.score
+    most, kept = slack, cover.start[level]
+    for c in range(k):
+        most = max(most, slack + cover.cheapest[c])
+    for row in range(m):
+        score[row] = 0
+    for i in range(kept, cover.start[level + 1]):
+        w, options = cover.word[i], cover.alive[i]
+        cost, holders = cover.options.profit[64 * w + lowest(options)], cover.matrix[w]
+        if cost > most:
+            break
+        for c in range(k * (cost > slack)):
+            options &= ~holders[m - k + c] if cost > slack + cover.cheapest[c] else ~ZERO
+        if options:
+            cover.alive[kept], cover.word[kept] = options, w
+            kept += 1
+            left = ((most - cost) / (most + 1e-12)) ** 2
+            weight = np.uint32(1 + 3000 * left * left)
+            for row in range(m):
+                score[row] += np.uint32(count_bits(options & holders[row])) * weight
+    cover.tally[WORK] += (kept - cover.start[level] + 8) * (m // 64 + 1)
+    cover.start[level + 1] = kept
+    chosen, fewest = -1, 2**62
+    for row in range(m):
+        if score[row] < fewest and not cover.covered[row]:
+            chosen, fewest = row, score[row]
+    return chosen
+
+
+@inline
+def _mark(cover: Cover, j: int, covered: bool) -> int:
+    count = _rows(cover, j)
+    for i in range(count):
+        cover.covered[cover.held[i]] = covered
+    return count
+
+
+@step
+def _descend(cover: Cover, level: int, budget: float) -> bool:
+    """Make the next level from the next option of this one's row. Returns False if none is left."""
+    if cover.chosen[level] >= 0:
+        _mark(cover, cover.chosen[level], False)
+    at, end, found = cover.at[level], cover.start[level + 1], ZERO
+    while at < end:
+        found = cover.alive[at] & cover.matrix[cover.word[at], cover.row[level]]
+        if found:
+            break
+        at += 1
+    if not found:
+        return False
+    cover.alive[at] ^= ONE << np.uint64(lowest(found))
+    j = 64 * cover.word[at] + lowest(found)
+    cover.at[level], cover.chosen[level], cover.row[level + 1] = at, j, _FRESH
+    cover.spent[level + 1] = cover.spent[level] + cover.options.profit[j]
+    count, left, kept = _mark(cover, j, True), budget - cover.spent[level + 1], end
+    for i in range(cover.start[level], end):
+        w, options = cover.word[i], cover.alive[i]
+        if cover.options.profit[64 * w] > left:
+            break
+        for e in range(count):
+            options &= ~cover.matrix[w, np.uint64(cover.held[e])]
+        cover.alive[kept], cover.word[kept] = options, w
+        kept += options != ZERO
+    cover.start[level + 2] = kept
+    cover.tally[WORK] += kept - end + 8
+    return True
+
+
+@kernel
+def find_cover(cover: Cover, budget: float, work: int) -> int:
+    """Search on for about so much work. Returns 0, or the size of a solution, whose options lead ``chosen``.
+
+    The costs must not be negative, and the budget must not rise between calls.
+    """
+    if not cover.tally[WORK]:
+        for j in range(len(cover.options.label)):
+            for e in range(_rows(cover, j)):
+                cover.matrix[j >> 6, cover.held[e]] |= ONE << np.uint64(j & 63)
+        cover.tally[WORK] = 1 + 4 * len(cover.options.label)
+    last_work = cover.tally[WORK] + work
+    while cover.tally[LEVEL] >= 0 and cover.tally[WORK] < last_work:
+        level = wide(cover.tally[LEVEL])
+        if cover.row[level] == _FRESH:
+            cover.tally[LEVEL] -= 1
+            slack = _slack(cover, level, budget)
+            if slack < 0:
+                continue
+            cover.row[level] = _choose_row(cover, level, slack)
+            if cover.row[level] < 0:
+                return level
+            cover.at[level], cover.chosen[level] = cover.start[level], -1
+        cover.tally[LEVEL] = level + 1 if _descend(cover, level, budget) else level - 1
+    return 0

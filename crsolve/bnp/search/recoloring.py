@@ -1,0 +1,96 @@
+"""The explorer of convex recoloring: its pricing, its heuristics, and what it shares with a run."""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from crsolve.bnp.lp.packing import Packing
+from crsolve.bnp.pricing.combinatorial import Pricing
+from crsolve.bnp.search.explorer import Explorer, Heuristic
+from crsolve.bnp.search.generation import Subproblem
+from crsolve.bnp.tuning import TUNING
+from crsolve.core.run import Run
+from crsolve.graph import Ints
+from crsolve.heuristics.primal import Primal
+from crsolve.heuristics.tuning import TUNING as ANNEALING
+from crsolve.options import Options
+
+
+def new_pricing(packing: Packing, options: Options, random: np.random.Generator) -> Pricing:
+    if options.pricing == "mip":
+        from crsolve.bnp.pricing.mip import MipPricing  # It loads igraph, which takes half a second.
+
+        return MipPricing(packing, random)
+    return Pricing(packing, random, options.heuristics)
+
+
+class Annealing:
+    """Anneals at the start, and from the LP points within its share of the work."""
+
+    def __init__(self, run: Run) -> None:
+        self.run = run
+        self.primal = Primal(run)
+        self.work = 0.0
+
+    def propose(self, explorer: Explorer, node: Subproblem | None) -> Iterator[Ints]:
+        run, n = self.run, self.run.problem.n
+        if node is None:
+            self.primal.start(1.0 if run.options.pricing == "mip" else min(1.0, TUNING.first_effort * (n / 100) ** 3))
+        elif not node.depth:
+            for _ in range(TUNING.root_tries):
+                if node.bound >= run.target:
+                    self.follow(explorer, node)
+        elif self.work <= TUNING.annealing_share * (explorer.work + explorer.generation.work):
+            self.follow(explorer, node)
+        yield run.labels
+
+    def follow(self, explorer: Explorer, node: Subproblem | None) -> None:
+        """Anneal from a node's LP point, or as long from scratch."""
+        if node is None:
+            self.primal.start(TUNING.node_effort * ANNEALING.guided.moves / ANNEALING.fresh.moves)
+        else:
+            self.primal.from_lp(explorer.shares(node), TUNING.node_effort)
+        work = TUNING.move_cost * TUNING.node_effort * ANNEALING.guided.moves * self.run.problem.n
+        self.work, explorer.work = self.work + work, explorer.work + work
+
+
+class RunExplorer(Explorer):
+    """Shares its solutions with a run, and stops with it, or once it has done ``last_work``."""
+
+    def __init__(self, run: Run, packing: Packing) -> None:
+        self.annealing = Annealing(run)
+        heuristics: list[Heuristic] = [self.annealing]
+        if run.options.master_mip:
+            from crsolve.bnp.search.master_mip import MasterMip  # It loads SCIP.
+
+            heuristics.append(MasterMip(run, packing))
+        super().__init__(new_pricing(packing, run.options, run.random), run.random, self._poll, heuristics)
+        self.run = run
+        self.root.bound = run.bound
+        self.last_work = math.inf
+        self.report = lambda: run.tighten(self.root.bound)
+
+    @property
+    def total_work(self) -> float:
+        return self.work + self.generation.work
+
+    def _poll(self) -> bool:
+        self.report()
+        if self.run.value > self.value:
+            super().offer(self.run.labels)
+        return self.run.poll() or (self.last_work < math.inf and self.total_work >= self.last_work)
+
+    def offer(self, labels: Ints) -> None:
+        value = self.value
+        super().offer(labels)
+        if self.value > value:
+            self.run.offer(labels)
+
+    def consult(self, node: Subproblem | None) -> None:
+        self.report()
+        super().consult(node)
+
+    def split(self, node: Subproblem) -> list[Subproblem]:
+        self.run.nodes += 2
+        return super().split(node)

@@ -1,0 +1,86 @@
+"""The search on a run: in turns, and on several threads."""
+
+import math
+import threading
+
+import numpy as np
+import pytest
+
+import crsolve
+from crsolve.bnp.method import Search
+from crsolve.bnp.pricing.combinatorial import Pricing
+from crsolve.core.problem import Problem
+from crsolve.core.run import Run
+from crsolve.options import Options
+from tests.bnp.cases import assert_optimal, by_vertex_cuts, knotty, tune
+from tests.oracle import optimum, small_instance
+
+pytestmark = pytest.mark.parametrize("engine", ["closing", "branching"], indirect=True)
+
+
+def new_run(seed, **options):
+    problem = Problem.from_instance(knotty(seed, 30))
+    return Run(problem, Options("subgraph", **options)), by_vertex_cuts(seed) / float(problem.unit)
+
+
+@pytest.mark.parametrize("threads", [1, 3])
+def test_every_pause_has_a_valid_bound_and_loses_nothing(threads, engine, monkeypatch):
+    tune(monkeypatch, exact_work=100, closing_work=100, queue_bytes=0)
+    for seed in range(6):
+        run, best = new_run(seed, heuristics=False, threads=threads)
+        search, turns = Search(run), 0
+        while not run.done:
+            search.advance(3000)
+            turns += 1
+            assert run.value - 1e-3 <= best <= run.bound + 1e-3
+            assert -1e-9 <= search.progress <= 1 + 1e-9
+        assert run.proved and turns > 3
+
+
+def test_pauses_change_nothing(engine):
+    for seed in range(6):
+        (whole, _), (paused, _) = new_run(seed), new_run(seed)
+        Search(whole).advance(math.inf)
+        search = Search(paused)
+        while not paused.done:
+            search.advance(5000)
+        assert (whole.nodes, whole.labels.tolist()) == (paused.nodes, paused.labels.tolist())
+
+
+def test_suggestions_are_only_a_help(engine):
+    for seed in range(6):
+        run, best = new_run(seed, heuristics=False)
+        search = Search(run)
+        search.advance(20_000 * (seed % 2))
+        edges = [(i % run.problem.k, pair) for i, pair in enumerate(run.problem.edges)]
+        search.suggest(run.random.random(run.problem.n), edges * 5)
+        search.advance(math.inf)
+        assert run.proved and run.value == pytest.approx(best)
+        assert search.prices is None or np.all(search.prices >= 0)
+
+
+@pytest.mark.parametrize("heuristics", [True, False])
+def test_threads_agree_with_enumeration(heuristics, engine):
+    for instance in (*map(small_instance, range(18)), *(knotty(seed, 12) for seed in range(6))):
+        result = crsolve.solve(instance, "subgraph", reductions=False, heuristics=heuristics, threads=2)
+        assert_optimal(result, optimum(instance))
+
+
+def test_progress_and_interrupts_stay_with_the_calling_thread(engine):
+    run, best = new_run(0, heuristics=False, threads=2)
+    callers, before = [], threading.active_count()
+
+    def listen(run):
+        callers.append(threading.current_thread())
+        run.clock.interrupted = len(callers) >= 2
+
+    run.listener = listen
+    Search(run).advance(math.inf)
+    assert set(callers) == {threading.current_thread()} and threading.active_count() == before
+    assert run.value <= best <= run.bound
+
+
+def test_an_exception_in_a_thread_reaches_the_caller(engine, monkeypatch):
+    monkeypatch.setattr(Pricing, "exact", lambda *_: 1 / 0)
+    with pytest.raises(ZeroDivisionError):
+        Search(new_run(0, heuristics=False, threads=2)[0]).advance(math.inf)
