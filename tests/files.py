@@ -8,6 +8,7 @@ import pytest
 
 from crsolve import InputError, read
 from crsolve.cli import main
+from crsolve.io.labels.lineage import short_names
 
 DATA = Path(str(files("crsolve") / "data"))
 TREE = [str(DATA / "tree.nwk"), "--colors", str(DATA / "taxonomy.tsv"), "--rank", "genus"]
@@ -16,6 +17,20 @@ TREE = [str(DATA / "tree.nwk"), "--colors", str(DATA / "taxonomy.tsv"), "--rank"
 def put(name, content):
     Path(name).write_bytes(content.encode() if isinstance(content, str) else content)
     return name
+
+
+def star(n):
+    """A tree with the leaves t0, t1, ..."""
+    return put("t.nwk", "(" + ",".join(f"t{i}" for i in range(n)) + ");")
+
+
+def leaf_colors(instance, short=False):
+    names, colors = short_names(instance.colors) if short else {}, list(instance.coloring.values())
+    return [names.get(colors[v], colors[v]) for v in instance.tree.leaves()]
+
+
+def warnings_in(caplog):
+    return "\n".join(record.getMessage() for record in caplog.records if record.levelno == logging.WARNING)
 
 
 def edge_names(instance):

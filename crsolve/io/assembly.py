@@ -9,7 +9,7 @@ from crsolve.graph import Ints
 from crsolve.instance import Instance
 from crsolve.io import limits
 from crsolve.io.collapse import contracted
-from crsolve.io.labels.join import Labels
+from crsolve.io.labels.rows import Labels
 from crsolve.io.network import NAMING_ATTRIBUTES, Network
 from crsolve.io.source import Source
 from crsolve.io.tables.table import matching
@@ -25,12 +25,13 @@ def assemble(
     The ``weak`` vertices of a tree are contracted. Loops, repeats and components are counted in the notes.
     """
     kept, tree = [v for v in range(len(network.vertices)) if v not in weak], network.tree
-    tree = contracted(tree, kept) if tree and weak else tree
-    pairs = np.asarray(network.edges if tree is None else tree.branches(), dtype=np.int64).reshape(-1, 2)
+    pairs = np.asarray(network.edges, dtype=np.int64).reshape(-1, 2)
+    if tree and weak:
+        pairs = (tree := contracted(tree, kept)).branches()
     limits.require_at_most(len(pairs), limits.MAX_EDGES, "edges", source.name)
     instance = _uncolored([network.vertices[v] for v in kept], pairs, name)
     loops = int((pairs[:, 0] == pairs[:, 1]).sum())
-    repeats = len(pairs) - loops - instance.num_edges
+    repeats = 0 if network.both_ways else len(pairs) - loops - instance.num_edges
     ignored = ["directions"] * network.directed + [counted(loops, "loop")] * bool(loops)
     if ignored := ignored + [counted(repeats, "repeated edge")] * bool(repeats):
         source.notes.append("ignored " + ", ".join(ignored))

@@ -3,6 +3,7 @@
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from itertools import chain, count
 
 import numpy as np
@@ -16,6 +17,8 @@ from crsolve.io.tree import Tree
 from crsolve.messages import counted, quoted
 
 NAMING_ATTRIBUTES = ("label", "name")
+# The alias of vertices that have nothing but a position, which users count from 0 as often as from 1.
+FROM_ZERO = "number from 0"
 
 
 @dataclass
@@ -36,6 +39,8 @@ class Network:
         The attributes that the format itself defines as the color and the weight.
     vetted
         Whether each name in a rank's attribute is one taxon with an id of its own, as in a reference package.
+    both_ways
+        Whether the format lists an edge at both of its ends, so that repeats are nothing to mention.
     """
 
     vertices: list[str]
@@ -47,7 +52,9 @@ class Network:
     weight: str | None = None
     tree: Tree | None = None
     vetted: bool = False
+    both_ways: bool = False
 
+    @cached_property
     def bearers(self) -> Sequence[int]:
         """The vertices that are expected to have a color: all of a graph, and the leaves of a tree."""
         return range(len(self.vertices)) if self.tree is None else self.tree.leaves()
@@ -58,6 +65,12 @@ class Network:
             return self.vertices
         inner = set(self.tree.parents)
         return ["" if v in inner else label for v, label in enumerate(self.tree.labels)]
+
+
+def numbered(n: int, edges: ArrayLike) -> Network:
+    """The network of the vertices 1 to n."""
+    ids = [str(v) for v in range(n + 1)]
+    return Network(ids[1:], edges, aliases={"id": ids[1:], FROM_ZERO: ids[:-1]})
 
 
 def from_pairs(tails: Sequence[str], heads: Sequence[str], others: Iterable[str] = ()) -> Network:
@@ -107,6 +120,9 @@ def as_columns(source: Source, records: Sequence[Mapping[str, str]]) -> dict[str
 
 def distinct_names(labels: Sequence[str], ids: Sequence[str], notes: Notice) -> list[str]:
     """The labels, with the id in place of an empty one and after a repeated one."""
+    names = [label or number for label, number in zip(labels, ids, strict=True)]
+    if len(set(names)) == len(names):
+        return names
     uses = Counter(labels)
     taken = {label for label, times in uses.items() if times == 1}
     names, renamed = [], []

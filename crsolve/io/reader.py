@@ -1,6 +1,7 @@
 """`read`: from the user's files to an instance, with one notice of all that was chosen or ignored."""
 
 from collections.abc import Iterable, Sequence
+from typing import Any
 
 from crsolve.instance import Instance
 from crsolve.io.reading import Reading
@@ -8,8 +9,8 @@ from crsolve.io.source import FilePath
 
 
 def read(
-    path: FilePath,
-    colors: FilePath | None = None,
+    path: FilePath | Any,
+    colors: FilePath | Any = None,
     *,
     color: str | int | None = None,
     id: str | int | None = None,
@@ -28,12 +29,15 @@ def read(
 ) -> Instance:
     """Read a graph or a tree, and its colors. All names become strings, spelled as in the files.
 
-    What was chosen or ignored is logged to the logger "crsolve" at the level INFO. Bad input raises `InputError`.
+    What was chosen or ignored is logged to the logger "crsolve" at the level INFO, and what is doubtful at WARNING.
+    Bad input raises `InputError`.
 
     Parameters
     ----------
+    path
+        A file, or a tree of DendroPy, Biopython or scikit-bio.
     colors
-        A table of labels or a Pajek partition, for a graph that holds none.
+        The labels, for a graph that holds none: a file, a pandas DataFrame or Series, or a mapping.
     color, weight
         An attribute, or a column by heading or by number from 1. ``color`` may be left out where only one fits;
         ``weight`` may be "degree".
@@ -55,8 +59,8 @@ def read(
     largest_component
         Keep only the connected component with the most vertices.
     format, encoding
-        For a file that shows neither: gcc, gml, graphml, gexf, pajek, json, sif, edges, newick, nexus or refpkg; and
-        the code page of text that is not Unicode.
+        For a file that shows neither: a format of docs/files.md, such as edges, adjlist, matrix or newick; and the
+        code page of text that is not Unicode.
     """
     reading = Reading(**locals())
     instance = reading.instance(None if rank is None else str(rank))

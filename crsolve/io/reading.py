@@ -1,31 +1,28 @@
 """One reading of the user's files, from which an instance is made for any rank."""
 
 import copy
-import os
 from collections.abc import Iterable, Sequence
 from dataclasses import KW_ONLY, dataclass
 from functools import cached_property
-from pathlib import Path
+from typing import Any
 
 import numpy as np
 
 from crsolve.errors import InputError
 from crsolve.instance import paint
-from crsolve.io import limits
 from crsolve.io.assembly import assemble, captions
 from crsolve.io.collapse import weak_vertices
-from crsolve.io.formats import edges, refpkg
-from crsolve.io.formats.detection import FORMATS, format_of, require_table
+from crsolve.io.inputs import read_inputs
 from crsolve.io.labels import attributes, names
 from crsolve.io.labels.attributes import Column
 from crsolve.io.labels.colors import Colors
-from crsolve.io.labels.join import Labels, joined_labels, own_labels, vertex_labels
+from crsolve.io.labels.join import Join
+from crsolve.io.labels.rows import Labels, own_labels, vertex_labels
 from crsolve.io.network import Network, distinct_names
-from crsolve.io.source import FilePath, Source, require_encoding
-from crsolve.io.tables.table import matching, sheets
+from crsolve.io.source import FilePath, Source
+from crsolve.io.tables.table import Table, matching
 from crsolve.io.tables.values import Missing
 from crsolve.io.tree import FileInstance
-from crsolve.messages import quoted
 
 
 @dataclass
@@ -40,8 +37,8 @@ class Reading:
         What was chosen or ignored so far.
     """
 
-    path: FilePath
-    colors: FilePath | None = None
+    path: FilePath | Any
+    colors: FilePath | Any = None
     _: KW_ONLY
     color: str | int | None = None
     id: str | int | None = None
@@ -59,15 +56,10 @@ class Reading:
     encoding: str | None = None
 
     def __post_init__(self) -> None:
-        if self.encoding is not None:
-            require_encoding(self.encoding)
-        path = Path(self.path)
-        source = _graph_source(path, self.encoding)
-        self.notes, self.name = source.notes, path.resolve().name if path.is_dir() else source.stem
-        self._title = path.name or self.name
-        kind = format_of(source, self.format)
-        table = _table_source(source, kind, self.colors, _text(self.color) or self.pattern)
-        self._network = network = _parse(source, kind, _endpoints(self.endpoints), table)
+        beside = self.color is None and self.pattern is None
+        inputs = read_inputs(self.path, self.colors, self.format, self.endpoints, self.encoding, beside)
+        source, network, table, self.name, self._title = inputs
+        self.notes, self._network = source.notes, network
         self.notes.topic = "labels"
         self._labels = self._join(source, table)
         self._taxa: dict[str | None, list[str | None]] = {}
@@ -104,7 +96,7 @@ class Reading:
     def column(self, name: str, option: str) -> list[str]:
         """A further column or attribute, which the user has named with ``option``."""
         labels, j = attributes.named_column(self._labels.tables, name, option)
-        texts = attributes.per_vertex(labels, self._network.vertices, labels.table.columns[j], f"values for {option}")
+        texts = attributes.per_vertex(labels, self._network.vertices, labels.cells(j), f"values for {option}")
         return [texts[v] for v in self._kept]
 
     def report(self) -> None:
@@ -116,7 +108,7 @@ class Reading:
         column = self._labels.column
         return None if column is None else column[0].table.header[column[1]]
 
-    def _join(self, source: Source, table: Source | None) -> Colors:
+    def _join(self, source: Source, table: Source | Table | None) -> Colors:
         color, key, weight, rank = map(_text, (self.color, self.id, self.weight, self.rank))
         network, chosen = self._network, None
         tables = [own_labels(source, network)]
@@ -127,7 +119,7 @@ class Reading:
         parts = None if self.pattern is None else names.matches(source, network, self.pattern)
         if table is not None:
             wanted = [name for name in (color, weight, rank) if name]
-            tables.insert(0, joined_labels(table, network, key, self.sheet, wanted, parts))
+            tables.insert(0, Join(network, key, self.sheet, wanted, parts).labels(table))
         elif parts is not None and color is not None:
             raise InputError("without --colors, --pattern gives the color itself; leave out --color")
         elif parts is not None:
@@ -178,48 +170,6 @@ def _texts(values: str | Iterable[str]) -> list[str]:
         if isinstance(values, Iterable) and not isinstance(values, str)
         else [str(values)]
     )
-
-
-def _endpoints(value: str | Sequence[str | int] | None) -> list[str]:
-    names = [str(name).strip() for name in (value.split(",") if isinstance(value, str) else value or ())]
-    if value is not None and (len(names) != 2 or not all(names)):
-        raise InputError(f"--endpoints takes two columns, such as source,target or 1,2, not {quoted(value)}")
-    return names
-
-
-def _graph_source(path: Path, encoding: str | None) -> Source:
-    if path.is_dir() and not (path / refpkg.MANIFEST).exists():
-        raise InputError(f"{path}: this is a folder, and no reference package, since it has no {refpkg.MANIFEST}")
-    return Source(path / refpkg.MANIFEST if path.is_dir() else path, encoding)
-
-
-def _table_source(source: Source, kind: str, colors: FilePath | None, color: str | None) -> Source | None:
-    """The label table. That of NAME.net is NAME.clu, unless the user asks for something else."""
-    if colors is None and color is None and kind == "pajek" and source.suffix == ".net":
-        beside = source.path.with_name(source.stem + ".clu")
-        colors = beside if beside.is_file() else None
-    if colors is None:
-        return None
-    if not Path(colors).suffix and not os.path.exists(colors):
-        raise InputError(f"{colors}: there is no such file for --colors; an attribute or column goes in --color")
-    require_table(table := Source(colors, source.encoding, source.notes))
-    return table
-
-
-def _parse(source: Source, kind: str, endpoints: list[str], table: Source | None) -> Network:
-    try:
-        if kind == "edges" or (endpoints and kind == "sif" and source.suffix != ".sif"):
-            found = [] if table is None else sheets(Source(table.path, table.encoding, data=table.data))
-            rows = (row for sheet in found if len(found) == 1 for row in sheet.rows)
-            network = edges.parse(source, endpoints, {cell for row in rows for cell in row})
-        elif endpoints:
-            raise source.error(f"--endpoints is for edge tables, and this file is {kind}")
-        else:
-            network = FORMATS[kind].parse(source)
-    except RecursionError:
-        raise source.error("the content is nested too deeply") from None
-    limits.require_at_most(len(network.vertices), limits.MAX_VERTICES, "vertices", source.name)
-    return network
 
 
 def _rename(network: Network, column: Column) -> None:

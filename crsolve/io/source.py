@@ -8,9 +8,12 @@ import json
 import lzma
 import os
 import re
+import sys
+import threading
 import zipfile
 import zlib
 from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -18,7 +21,7 @@ from typing import Any
 from crsolve.errors import InputError
 from crsolve.io import limits
 from crsolve.io.notice import Notice
-from crsolve.messages import reason
+from crsolve.messages import quoted, reason
 
 FilePath = str | os.PathLike[str]
 
@@ -38,6 +41,17 @@ _MARKS = {
 }
 _DECLARATION = re.compile(rb"""\s*<\?xml[^>]*encoding\s*=\s*["']([\w.-]+)""")
 _LINE = re.compile(r"^.*", re.MULTILINE)
+_ZIP_ERRORS = (
+    zipfile.BadZipFile,
+    zlib.error,
+    lzma.LZMAError,
+    EOFError,
+    OSError,
+    RuntimeError,
+    ValueError,
+    OverflowError,
+)
+_recursion_lock = threading.Lock()
 _CHUNK = 2**22
 _HEAD = 2**16
 
@@ -58,15 +72,23 @@ class Source:
     """
 
     def __init__(
-        self, path: FilePath, encoding: str | None = None, notes: Notice | None = None, data: bytes | None = None
+        self,
+        path: FilePath,
+        encoding: str | None = None,
+        notes: Notice | None = None,
+        data: bytes | None = None,
+        room: int | None = None,
     ) -> None:
+        """``room`` is the most bytes that a member of an archive may expand to."""
         self.path = Path(path)
         self.name = os.fspath(path)
         self.encoding = encoding
         self.notes = notes or Notice()
         bare = self.path.with_suffix("") if self.path.suffix.lower() in _COMPRESSED_SUFFIXES else self.path
         self.suffix, self.stem = bare.suffix.lower(), bare.stem
-        self.data = self._decompress(self._load() if data is None else data)
+        data = self._load() if data is None else data
+        self._room = room or limits.expansion_limit(len(data))
+        self.data = self._decompress(data)
 
     def error(self, cause: str, line: int | None = None) -> InputError:
         return InputError(f"{self.place(line)}: {cause}")
@@ -89,7 +111,7 @@ class Source:
             raise self.error("this is not a text file")
         return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
 
-    @property
+    @cached_property
     def head(self) -> str:
         """Enough of the text to recognize its format by."""
         return self.text[:_HEAD].lstrip()
@@ -107,7 +129,8 @@ class Source:
     def json(self, **options: Any) -> Any:
         text = self.text
         try:
-            return json.loads(text, **options)
+            with _deeper_recursion():
+                return json.loads(text, **options)
         except json.JSONDecodeError as error:
             raise self.error_at(f"the JSON is damaged or cut short: {error.msg.lower()}", error.pos) from None
         except RecursionError:
@@ -115,15 +138,32 @@ class Source:
         except ValueError as error:
             raise self.error(str(error)) from None
 
+    @cached_property
+    def document(self) -> Any:
+        """The content as JSON, with numbers as they are spelled."""
+        return self.json(parse_int=str, parse_float=str, parse_constant=str)
+
     def archive(self) -> zipfile.ZipFile:
         """The content as a zip archive, whose members together are within the limit."""
         try:
             archive = zipfile.ZipFile(io.BytesIO(self.data))
-        except zipfile.BadZipFile:
+        except _ZIP_ERRORS:
             raise self.error("the file is damaged or cut short") from None
         size = sum(member.file_size for member in archive.infolist())
-        limits.require_at_most(size, limits.expansion_limit(len(self.data)), "bytes after unpacking", self.name)
+        limits.require_at_most(size, self._room, "bytes after unpacking", self.name)
         return archive
+
+    def member(self, name: str) -> "Source":
+        """A file in the archive."""
+        archive = self.archive()
+        try:
+            with archive.open(name) as file:
+                data = self._read(file, lambda: self._room)
+        except InputError:
+            raise
+        except (KeyError, *_ZIP_ERRORS):
+            raise self.error(f"{quoted(name)} is missing from the archive, or damaged") from None
+        return Source(self.path / name.rpartition("/")[2], self.encoding, self.notes, data, self._room)
 
     def _load(self) -> bytes:
         try:
@@ -147,7 +187,7 @@ class Source:
             return data
         packed = io.BytesIO(data)
         try:
-            return self._read(opener(packed), lambda: limits.expansion_limit(packed.tell()))
+            return self._read(opener(packed), lambda: min(self._room, limits.expansion_limit(packed.tell())))
         except (OSError, EOFError, zlib.error, lzma.LZMAError):
             raise self.error("the compressed file is damaged or cut short") from None
 
@@ -180,6 +220,18 @@ class Source:
             raise self.error(
                 f"the text is not valid {encoding} here; mend it, or name another --encoding", line
             ) from None
+
+
+@contextmanager
+def _deeper_recursion() -> Iterator[None]:
+    """A tree in JSON nests twice for each of its levels, which is soon more than Python allows."""
+    with _recursion_lock:
+        limit = sys.getrecursionlimit()
+        sys.setrecursionlimit(max(limit, limits.MAX_NESTING))
+        try:
+            yield
+        finally:
+            sys.setrecursionlimit(limit)
 
 
 def require_encoding(encoding: str) -> None:

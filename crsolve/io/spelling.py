@@ -2,10 +2,16 @@
 
 import re
 import unicodedata
+from collections.abc import Iterable
 
-NUMBER = re.compile(r"[+-]?(?:\d+[.,]?\d*|[.,]\d+)(?:[eE][+-]?\d+)?")
+NUMBER = re.compile(r"[+-]?(?:\d++[.,]?\d*+|[.,]\d++)(?:[eE][+-]?\d+)?")
 
 _FLOATED = re.compile(r"-?(?:0|[1-9]\d*)\.0|[1-9]e\+[01]\d")
+
+
+def numeric(cells: Iterable[str]) -> bool:
+    """Whether all cells that are not empty are numbers."""
+    return all(NUMBER.fullmatch(cell) for cell in cells if cell)
 
 
 def folded(heading: str) -> str:

@@ -1,1 +1,1 @@
-from tests.files import scratch  # noqa: F401
+from tests.files import cli, scratch  # noqa: F401

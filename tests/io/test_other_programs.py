@@ -62,8 +62,6 @@ def test_the_label_table_chooses_between_ids_and_symbols():
 @pytest.mark.parametrize(
     ("name", "text", "message"),
     [
-        ("g.txt", "a b c\nb c\nc d", "adjacency list"),
-        ("g.txt", "1 2 3 4\n2 3 4\n3 4", "adjacency list"),
         ("g.tgf", "1 a\n2 b\n#\n1 2", ".tgf files are not read"),
         ("g.json", '{"nodes": 1, "coloring": {}}', "this is a solution"),
     ],

@@ -1,69 +1,126 @@
-"""The graph formats, and how a file's format is told."""
+"""The graph formats, and how a file's format is told: by the first of `_RULES` that finds evidence."""
 
 from collections.abc import Callable
 from typing import NamedTuple
 
 from crsolve.errors import InputError
-from crsolve.io.formats import edges, gcc, gexf, gml, graphml, newick, nodelink, pajek, refpkg, sif
+from crsolve.io.formats import (
+    adjacency,
+    dimacs,
+    foreign,
+    gal,
+    gcc,
+    gexf,
+    gml,
+    graphml,
+    json_trees,
+    matrix_market,
+    newick,
+    nodelink,
+    pajek,
+    qiime,
+    refpkg,
+    sif,
+    xml_trees,
+)
+from crsolve.io.formats.edge_table import edges
 from crsolve.io.network import Network
 from crsolve.io.source import Source
 from crsolve.messages import listed, quoted
 
 
 class Format(NamedTuple):
+    """``recognize`` tests the content; if that is ``signed``, it leaves no doubt, whatever the extension says."""
+
     suffixes: tuple[str, ...]
-    recognize: Callable[[Source], bool]
     parse: Callable[[Source], Network]
+    recognize: Callable[[Source], bool] = lambda source: False
+    signed: bool = False
 
 
 # Content is tested in this order.
 FORMATS = {
-    "refpkg": Format((".refpkg",), refpkg.recognize, refpkg.parse),
-    "graphml": Format((".graphml",), graphml.recognize, graphml.parse),
-    "gexf": Format((".gexf",), gexf.recognize, gexf.parse),
-    "nexus": Format((".nex", ".nexus", ".nxs"), newick.recognize_nexus, newick.parse),
-    "json": Format((".json", ".cyjs"), nodelink.recognize, nodelink.parse),
-    "pajek": Format((".net", ".paj", ".clu"), pajek.recognize, pajek.parse),
-    "newick": Format((".nwk", ".newick", ".nhx", ".tre", ".tree", ".treefile"), newick.recognize, newick.parse),
-    "gml": Format((".gml",), gml.recognize, gml.parse),
-    "gcc": Format((".gcc",), gcc.recognize, gcc.parse),
-    "sif": Format((".sif",), sif.recognize, sif.parse),
-    "edges": Format((".csv", ".tsv", ".xlsx", ".edges", ".edgelist"), lambda source: True, edges.parse),
+    "refpkg": Format((".refpkg",), refpkg.parse),
+    "qza": Format((".qza",), lambda source: newick.parse(qiime.content(source, qiime.TREE))),
+    "graphml": Format((".graphml",), graphml.parse, graphml.recognize, signed=True),
+    "gexf": Format((".gexf",), gexf.parse, gexf.recognize, signed=True),
+    "phyloxml": Format((".phyloxml",), xml_trees.parse_phyloxml, xml_trees.recognize_phyloxml, signed=True),
+    "nexml": Format((".nexml",), xml_trees.parse_nexml, xml_trees.recognize_nexml, signed=True),
+    "auspice": Format((), json_trees.parse_auspice, json_trees.recognize_auspice, signed=True),
+    "jplace": Format((".jplace",), json_trees.parse_jplace, json_trees.recognize_jplace, signed=True),
+    "nexus": Format((".nex", ".nexus", ".nxs"), newick.parse, newick.recognize_nexus, signed=True),
+    "pajek": Format((".net", ".paj", ".clu"), pajek.parse, pajek.recognize, signed=True),
+    "mtx": Format((".mtx",), matrix_market.parse, matrix_market.recognize, signed=True),
+    "dimacs": Format((".dimacs", ".col", ".clq"), dimacs.parse, dimacs.recognize, signed=True),
+    "newick": Format((".nwk", ".newick", ".nhx", ".tre", ".tree", ".treefile"), newick.parse, newick.recognize),
+    "json": Format((".json", ".cyjs"), nodelink.parse, nodelink.recognize),
+    "gml": Format((".gml",), gml.parse, gml.recognize),
+    "gcc": Format((".gcc",), gcc.parse, gcc.recognize),
+    "gal": Format((".gal",), gal.parse, gal.recognize),
+    "sif": Format((".sif",), sif.parse, sif.recognize),
+    "adjlist": Format((".adjlist",), adjacency.parse_list),
+    "matrix": Format((), adjacency.parse_matrix),
+    "edges": Format((".csv", ".tsv", ".xlsx", ".edges", ".edgelist"), edges.parse),
 }
-# Content that leaves no doubt, whatever the extension says.
-_UNMISTAKABLE = ("graphml", "gexf", "nexus", "pajek")
-# Formats that are not read, and that could pass for an edge table.
-_FOREIGN = (".adjlist", ".col", ".clq", ".dimacs", ".dl", ".dot", ".gdf", ".gv", ".lgl", ".metis", ".tgf", ".vna")
 
 
 def format_of(source: Source, name: str | None = None) -> str:
-    """The format that the user names, or that the extension or else the content shows."""
-    if name is not None:
-        named = _by_suffix("." + name.lower().lstrip(".")) or name.lower()
-        if named not in FORMATS:
-            raise InputError(f"unknown format {quoted(name)}; choose from: {listed(sorted(FORMATS))}")
-        return named
+    """The format that the user names, or that the file shows. "edges" must still find its own evidence."""
+    if name is None:
+        return next((kind for rule in _RULES if (kind := rule(source))), "edges")
+    named = _with_suffix("." + name.lower().lstrip(".")) or name.lower()
+    if named not in FORMATS:
+        raise InputError(f"unknown format {quoted(name)}; choose from: {listed(sorted(FORMATS))}")
+    return named
+
+
+def _by_packaging(source: Source) -> str | None:
     if refpkg.recognize(source):
         return "refpkg"
-    if source.zipped:
-        return "edges"
+    return "qza" if qiime.recognize(source) else "edges" if source.zipped else None
+
+
+def _by_signature(source: Source) -> str | None:
     if not source.head:
         raise source.error("the file is empty")
-    sure = next((key for key in _UNMISTAKABLE if FORMATS[key].recognize(source)), None)
-    found = sure or _by_suffix(source.suffix) or next(key for key in FORMATS if FORMATS[key].recognize(source))
-    if found in ("edges", "sif") and source.head[:9].lower().startswith(("<?xml", "<!doctype", "<html")):
-        raise source.error("this is a web page, or XML that is neither GraphML nor GEXF")
-    if found in ("edges", "sif") and source.suffix in _FOREIGN:
-        raise source.error(f"{source.suffix} files are not read; save it as GraphML, or name its format with --format")
-    return found
+    return next((kind for kind, entry in FORMATS.items() if entry.signed and entry.recognize(source)), None)
 
 
-def require_table(source: Source) -> None:
-    """Refuse a graph or a tree in the place of the label table, as when the two are swapped."""
-    kind = _by_suffix(source.suffix)
-    if kind not in (None, "edges", "pajek") and not source.zipped and FORMATS[kind].recognize(source):
+def _by_suffix(source: Source) -> str | None:
+    """An extension of ours, unless the content is clearly something else."""
+    kind = _with_suffix(source.suffix)
+    if kind is None or not (FORMATS[kind].signed and source.head.startswith("<?xml")):
+        foreign.refuse_by_content(source)
+    return kind
+
+
+def _by_shape(source: Source) -> str | None:
+    return next((kind for kind, entry in FORMATS.items() if not entry.signed and entry.recognize(source)), None)
+
+
+# A rule names the format, refuses the file, or leaves it to the next.
+_RULES: tuple[Callable[[Source], str | None], ...] = (
+    _by_packaging,
+    foreign.refuse_binary,
+    _by_signature,
+    _by_suffix,
+    foreign.refuse_by_suffix,
+    _by_shape,
+)
+
+
+def label_source(source: Source) -> Source:
+    """The file that holds the labels. A graph or a tree is refused, as when the two are swapped."""
+    if source.zipped:
+        return qiime.content(source, qiime.TABLE) if qiime.recognize(source) else source
+    foreign.refuse_binary(source)
+    kind = _with_suffix(source.suffix)
+    kind = _by_signature(source) or (kind if kind and FORMATS[kind].recognize(source) else None)
+    if kind not in (None, "pajek"):
         raise source.error(f"--colors takes a table with a row for each vertex, and this file is {kind}")
+    foreign.refuse_by_content(source)
+    return source
 
 
-def _by_suffix(suffix: str) -> str | None:
+def _with_suffix(suffix: str) -> str | None:
     return next((name for name, entry in FORMATS.items() if suffix in entry.suffixes), None)

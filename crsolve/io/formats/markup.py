@@ -1,4 +1,4 @@
-"""XML, for GraphML and GEXF: parsed without entities, which can expand without bound, and without namespaces."""
+"""XML: parsed without entities, which can expand without bound, and without namespaces."""
 
 import re
 from xml.etree.ElementTree import Element, ParseError
@@ -13,8 +13,8 @@ def has_root(source: Source, tag: str) -> bool:
     return source.head.startswith("<") and bool(re.search(rf"<(?:\w+:)?{tag}[\s>]", source.head))
 
 
-def parse_graph(source: Source, tag: str) -> tuple[Element, Element]:
-    """The root element, which must be ``tag``, and its first graph."""
+def parse(source: Source, tag: str) -> Element:
+    """The root element, which must be ``tag``."""
     try:
         root = ElementTree.fromstring(source.text.lstrip())
     except DefusedXmlException:
@@ -23,9 +23,16 @@ def parse_graph(source: Source, tag: str) -> tuple[Element, Element]:
         raise source.error(f"the XML is damaged or cut short: {error}") from None
     for element in root.iter():
         element.tag = element.tag.rpartition("}")[2]
-    graphs = root.findall("graph")
-    if root.tag != tag or not graphs:
-        raise source.error(f"expected <{tag}> with a <graph> in it, found <{root.tag}>")
+    if root.tag != tag:
+        raise source.error(f"expected <{tag}>, found <{root.tag}>")
+    return root
+
+
+def parse_graph(source: Source, tag: str) -> tuple[Element, Element]:
+    """The root element, and its first graph."""
+    root = parse(source, tag)
+    if not (graphs := root.findall("graph")):
+        raise source.error(f"expected a <graph> in <{tag}>")
     if len(graphs) > 1:
         source.notes.append(f"the first of {counted(len(graphs), 'graph')} was read")
     return root, graphs[0]

@@ -1,19 +1,22 @@
 """Trees in Newick and NEXUS, with the annotations [&key=value] of BEAST and FigTree, and [&&NHX:key=value]."""
 
 import re
-from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from urllib.parse import quote
 
-from crsolve.io.network import Network, as_columns, distinct_names
+from crsolve.io.formats import nexus
+from crsolve.io.formats.newick_syntax import Comments, parse_tree
+from crsolve.io.formats.phylogeny import from_tree
+from crsolve.io.network import Network
 from crsolve.io.source import Source
+from crsolve.io.spelling import NUMBER
 from crsolve.io.tree import Tree
 from crsolve.messages import counted
 
 # The line of counts that PHYLIP and PAML write above a tree.
-_COUNTS = re.compile(r"\A\s*\d+(?:[ \t]+\d+)?[ \t]*\n\s*(?=\()")
-_SUPPORT = re.compile(r"[\d.eE+\-/%]*")
-_ANNOTATION = re.compile(r"""(?:^&|,)\s*([^=,]+)=\s*(?:"([^"]*)"|'([^']*)'|(\{(?:[^{}]|\{[^{}]*\})*\}|[^,]*))""")
+_COUNTS = re.compile(r"\A\s*+\d++(?:[ \t]++\d++)?[ \t]*+\n\s*+(?=\()")
+_NEXT_TREE = re.compile(r";\s*+(?:\[[^\];]*+\]\s*+)*+\(")
+_ANNOTATION = re.compile(r"""(?:^&|,)([^=,]++)=\s*(?:"([^"]*)"|'([^']*)'|(\{(?:[^{}]|\{[^{}]*\})*\}|[^,]*))""")
 _PLAIN_LABEL = re.compile(r"""[^\s(),:;\[\]{}=\\"']*""")
 # Other programs end an annotation at a bracket or a quote, whatever surrounds it.
 _UNSAFE = re.compile(r'[\[\]"\r\n]|%(?=[0-9A-Fa-f]{2})')
@@ -25,34 +28,35 @@ def recognize(source: Source) -> bool:
     return start.startswith("(") and (";" in source.text or len(start.split()) == 1 or ":" in start)
 
 
-def recognize_nexus(source: Source) -> bool:
-    return source.head[:6].upper() == "#NEXUS"
+recognize_nexus = nexus.recognize
 
 
 def parse(source: Source) -> Network:
-    from crsolve.io.formats.newick_syntax import first_tree
-
-    nexus = recognize_nexus(source)
-    if not nexus and not re.match(r"[(\[]|[^\n]*;\s*$", _COUNTS.sub("", source.head)):
+    if recognize_nexus(source):
+        return annotated(source, *nexus.first_tree(source))
+    counts = _COUNTS.match(source.text)
+    if not counts and not re.match(r"[(\[]|[^\n]*;\s*+$", source.head):
         raise source.error("expected a tree, which starts with '(' or '#NEXUS'")
-    text = _COUNTS.sub(lambda found: re.sub(r"\d", " ", found[0]), source.text, count=1)
-    tree, comments = first_tree(source, text, "nexus" if nexus else "newick")
-    count = len(re.findall(r"(?im)^[ \t]*u?tree\s" if nexus else r";\s*(?:\[[^\]]*\]\s*)*\(", source.text))
-    if (count := count + (not nexus)) > 1:
-        source.notes.append(f"the first of {counted(count, 'tree')} was read")
-    leaves = set(tree.leaves())
-    uses = Counter(tree.labels)
-    labels = [
-        label if v in leaves or (uses[label] == 1 and not _SUPPORT.fullmatch(label)) else ""
-        for v, label in enumerate(tree.labels)
-    ]
-    ids = [str(v) if label else f"node_{v}" for v, label in enumerate(labels)]
-    edges = [(parent, v) for v, parent in enumerate(tree.parents) if parent >= 0]
-    attributes = as_columns(source, [_annotations(texts) for texts in comments])
-    return Network(distinct_names(labels, ids, source.notes), edges, attributes, {"label": labels}, tree=tree)
+    tree, comments = parse_tree(source, source.text, counts.end() if counts else 0)
+    if others := len(_NEXT_TREE.findall(source.text)):
+        source.notes.append(f"the first of {counted(others + 1, 'tree')} was read")
+    return annotated(source, tree, comments)
 
 
-def _annotations(comments: list[str]) -> dict[str, str]:
+def annotated(source: Source, tree: Tree, comments: Comments) -> Network:
+    """The network, with the annotations as attributes. RAxML writes a support as a comment, as in ':0.1[95]'."""
+    if tree.labels == [""] and not any(map(annotations, comments.values())):
+        raise source.error("the file holds no tree")
+    records: list[dict[str, str]] = [{}] * len(tree.parents)
+    inner = set(tree.parents) if comments else set()
+    for v, texts in comments.items():
+        records[v] = annotations(texts)
+        if v in inner and (support := next(filter(NUMBER.fullmatch, texts), None)):
+            records[v]["support"] = support
+    return from_tree(source, tree, records)
+
+
+def annotations(comments: Iterable[str]) -> dict[str, str]:
     values = {}
     for comment in comments:
         if comment.startswith("&&NHX"):

@@ -1,143 +1,123 @@
-"""The first tree of a Newick or NEXUS text, parsed by DendroPy, at any depth and with polytomies of any size."""
+"""One tree in Newick's notation, at any depth.
 
-import io
+DendroPy reads it rightly but takes ten times as long; the other libraries lose quotes or words without a message.
+"""
+
+import math
 import re
-import sys
-import threading
-from collections.abc import Iterator
-from contextlib import contextmanager
-from typing import Any
 
-import dendropy
-from dendropy.utility.error import DataParseError
-
+from crsolve.errors import InputError
+from crsolve.io import limits
 from crsolve.io.source import Source
 from crsolve.io.tree import Tree
+from crsolve.messages import quoted
 
-_QUOTED = r"'(?:[^']|'')*+'"
-_COMMENT = r"\[(?:[^\[\]]|\[[^\]]*+\]?)*+\]?"
-_TAXON_LIST = re.compile(rf"\btaxlabels\s((?:{_QUOTED}|{_COMMENT}|[^;])*+);", re.IGNORECASE)
-_TAXON = re.compile(rf"({_QUOTED}|[^\s\[]+)((?:\s*{_COMMENT})*)|{_COMMENT}")
-_LEXEME = re.compile(
-    rf"""{_QUOTED}|{_COMMENT}|"(?P<double>[^"]*)"(?=\s*[,:;)\[])|(?P<gap>,(?=\s*\)))|:\s*(?P<length>[^\s(),:;\[]*)"""
-    r"""|(?P<bare>[^\s(),:;\[\]'](?:[^\n(),:;\[\]]*[^\s(),:;\[\]])?)|;"""
-)
-# DendroPy skips the older command UTREE.
-_UNROOTED = re.compile(r"(?im)^([ \t]*)utree\s")
-_NEEDS_QUOTES = re.compile(r"""[\s{}=\\"']""")
-_recursion_lock = threading.Lock()
+QUOTED = r"'(?:[^']++|'')*+'"
+COMMENT = r"\[(?:[^\[\]]++|\[[^\]]*+\]?)*+\]?"
 
+Comments = dict[int, list[str]]
 
-class _Node(dendropy.Node):
-    def add_child(self, node: Any) -> Any:
-        """DendroPy's own method searches the children first, which is quadratic in the size of a polytomy."""
-        self._child_nodes.append(node)
-        return node
+# A quotation opens only at the start of a label, so that O'Hara needs none.
+_IN_QUOTES = rf"""{QUOTED}|"[^"]*+"(?=\s*+(?:[,:;)\[]|\Z))"""
+_BLANK = rf"(?:\s++|{COMMENT})*+"
+# All that stands between two marks of the structure, and the second of them.
+_NODE = re.compile(rf"({_BLANK}(?:{_IN_QUOTES})?+(?:[^(),;\[]++|{COMMENT})*+)([(),;]|\Z)")
+_PARTS = re.compile(rf"({_BLANK})({_IN_QUOTES})?+(.*)", re.DOTALL)
+_UNUSUAL = re.compile(r"""[\s\[\]'"]""").search
+_COMMENT = re.compile(COMMENT)
 
 
-class _Tree(dendropy.Tree):
-    @classmethod
-    def node_factory(cls, **options: Any) -> _Node:
-        return _Node(**options)
-
-
-class _EndingStream(io.StringIO):
-    """DendroPy loops forever on NEXUS that ends inside a block. A whole tree comes before the end, so stop there."""
-
-    def read(self, size: int | None = -1) -> str:
-        if text := super().read(size):
-            return text
-        raise EOFError
-
-
-def first_tree(source: Source, text: str, schema: str) -> tuple[Tree, list[list[str]]]:
-    """The tree in preorder, and each vertex's comments."""
-    text = _UNROOTED.sub(r"\1 tree ", text) if schema == "nexus" else _strict_newick(source, text)
-    trees = _Tree.yield_from_files(
-        [_EndingStream(text + "\n;\nend;\n") if schema == "nexus" else io.StringIO(text)],
-        schema,
-        taxon_namespace=dendropy.TaxonNamespace(is_case_sensitive=True),
-        case_sensitive_taxon_labels=True,
-        preserve_underscores=True,
-        extract_comment_metadata=False,
-        suppress_leaf_node_taxa=schema == "newick",
-    )
-    try:
-        with _deeper_recursion(text.count("(")):
-            parsed = next(iter(trees), None)
-    except EOFError:
-        raise source.error("the file holds no tree, or is cut short") from None
-    except DataParseError as error:
-        if (error.line_num or 0) > text.count("\n") + 1:
-            raise source.error("the tree is cut short") from None
-        cause = re.split(r"\. |\n", str(error.message))[0][:200]
-        place = f" at column {error.col_num}" if error.col_num else ""
-        raise source.error(f"the tree is malformed{place}: {cause}", error.line_num) from None
-    except (AttributeError, TypeError, ValueError, dendropy.utility.error.ImmutableTaxonNamespaceError):
-        raise source.error("the tree is malformed or cut short") from None
-    if parsed is None:
-        raise source.error("the file holds no tree")
-    if parsed.seed_node.is_leaf():
-        parsed.seed_node.comments += parsed.comments
-    return _flattened(parsed.seed_node, _taxon_comments(text) if schema == "nexus" else {})
-
-
-def _taxon_comments(text: str) -> dict[str, list[str]]:
-    """FigTree annotates leaves in the list of taxa. DendroPy gives each of those comments to the taxon before."""
-    found = _TAXON_LIST.search(text)
-    return {
-        name[1:-1].replace("''", "'") if name.startswith("'") else name: [
-            c[1:-1] for c in re.findall(_COMMENT, comments)
-        ]
-        for name, comments in _TAXON.findall(found[1] if found else "")
-    }
-
-
-def _strict_newick(source: Source, text: str) -> str:
-    """The first statement, with the quotes and the last semicolon that many programs leave out.
-
-    Lengths that are NA (R) and edge numbers in braces (pplacer) are dropped.
-    """
-    parts, done = [], 0
-    for match in _LEXEME.finditer(text):
-        if match[0] == ";":
-            text = text[: match.start()]
+def parse_tree(source: Source, text: str, start: int = 0) -> tuple[Tree, Comments]:
+    """The tree that begins at ``start``, in preorder, and its vertices' comments. The last semicolon may be missing."""
+    tree, comments = Tree([], [], []), Comments()
+    parents, lengths, labels = tree.parents, tree.lengths, tree.labels
+    parent, closed, broken = -1, None, False
+    for node in _NODE.finditer(text, start):
+        about, mark = node.groups()
+        if (v := closed) is None:
+            if (v := len(parents)) >= limits.MAX_VERTICES:
+                limits.require_at_most(v + 1, limits.MAX_VERTICES, "vertices", source.name)
+            parents.append(parent)
+            lengths.append(None)
+            labels.append("")
+        label = length = ""
+        if about:
+            try:
+                if _UNUSUAL(about):
+                    label, length, wrapped = _fields(about, comments, v)
+                    broken |= wrapped
+                else:
+                    label, _, length = about.partition(":")
+                labels[v], lengths[v] = label, _length(length) if length else None
+            except ValueError as error:
+                raise _malformed(source, text, str(error), node.start()) from None
+        if mark == "(":
+            if closed is not None or label or length:
+                raise _malformed(source, text, "a comma or semicolon is missing before this '('", node.start(2))
+            parent = v
+        elif mark in ("", ";"):
             break
-        label = match["double"] or match["bare"]
-        if match["gap"] or (label and _NEEDS_QUOTES.search(match[0])):
-            parts += [text[done : match.start()], ",:nan" if match["gap"] else "'" + label.replace("'", "''") + "'"]
-            done = match.end()
-        elif match["length"] and (match["length"] == "NA" or "{" in match["length"]):
-            parts += [text[done : match.start("length")], match["length"].partition("{")[0].replace("NA", "nan")]
-            done = match.end()
-    statement = "".join([*parts, text[done:]])
-    structure = _LEXEME.sub("", statement)
-    if (unclosed := structure.count("(") - structure.count(")")) > 0:
-        raise source.error(f"the tree is cut short or malformed: {unclosed} of its '(' are never closed")
-    return statement + ";"
-
-
-@contextmanager
-def _deeper_recursion(levels: int) -> Iterator[None]:
-    """DendroPy recurses once per level. Calls between Python functions take no C stack, so any depth is safe."""
-    with _recursion_lock:
-        limit = sys.getrecursionlimit()
-        sys.setrecursionlimit(limit + levels)
-        try:
-            yield
-        finally:
-            sys.setrecursionlimit(limit)
-
-
-def _flattened(root: Any, by_taxon: dict[str, list[str]]) -> tuple[Tree, list[list[str]]]:
-    tree, comments = Tree([], [], []), []
-    stack = [(root, -1)]
-    while stack:
-        node, parent = stack.pop()
-        stack += [(child, len(tree.parents)) for child in reversed(node.child_nodes())]
-        taxon, length = node.taxon, node.edge.length
-        tree.parents.append(parent)
-        tree.lengths.append(length if length is not None and abs(length) < float("inf") else None)
-        tree.labels.append((node.label if taxon is None else taxon.label) or "")
-        comments.append(node.comments if taxon is None else by_taxon.get(taxon.label, []) + node.comments)
+        elif parent < 0:
+            raise _malformed(source, text, f"this {mark!r} is outside of all parentheses", node.start(2))
+        elif mark == ",":
+            closed = None
+        else:
+            closed, parent = parent, parents[parent]
+    if parent >= 0:
+        raise _malformed(source, text, "it is cut short, or a '(' is never closed", node.start(2))
+    if broken or _is_wrapped(text[start : node.end()]):
+        labels[:] = [label.replace("\n", "") for label in labels]
+        comments = {v: [comment.replace("\n", "") for comment in found] for v, found in comments.items()}
+    if broken:
+        source.notes.append("lines that break inside a name or a number were joined")
     return tree, comments
+
+
+def unquoted(token: str) -> str:
+    return token[1:-1].replace("''", "'") if token[:1] == "'" else token[1:-1] if token[:1] == '"' else token
+
+
+def comments_in(text: str) -> list[str]:
+    return [comment[1:-1] for comment in _COMMENT.findall(text)]
+
+
+def _fields(about: str, comments: Comments, v: int) -> tuple[str, str, bool]:
+    """The label, the length, and whether a line ends inside one of them. Comments go to those of vertex ``v``."""
+    parts = _PARTS.fullmatch(about)
+    assert parts is not None
+    before, in_quotes, rest = parts.groups("")
+    if "[" in before or "[" in rest:
+        if any(not comment.endswith("]") for comment in _COMMENT.findall(before + rest)):
+            raise ValueError("a '[' is never closed")
+        comments.setdefault(v, []).extend(comments_in(before + rest))
+        rest = _COMMENT.sub("", rest)
+    bare, _, length = (part.strip() for part in rest.partition(":"))
+    if "]" in rest:
+        raise ValueError("a ']' closes no comment")
+    if bare and (in_quotes or bare[0] == "'"):
+        raise ValueError(f"a quotation mark is missing or out of place in {quoted(about.strip(), 40)}")
+    return unquoted(in_quotes) or bare, length.replace("\n", ""), "\n" in bare + length
+
+
+def _length(text: str) -> float | None:
+    """R writes NA for no length, and pplacer adds the number of the branch in braces."""
+    try:
+        value = float(text)
+    except ValueError:
+        if "{" in text and text.endswith("}"):
+            return _length(text.partition("{")[0] or "NA")
+        if text != "NA":
+            raise ValueError(f"the branch length {quoted(text, 40)} is no number") from None
+        return None
+    return value if math.isfinite(value) else None
+
+
+def _is_wrapped(statement: str) -> bool:
+    """Whether the lines were cut at a fixed width, which does not stop at quotes or comments."""
+    widths = [len(line) for line in statement.strip().split("\n")]
+    return len(widths) > 2 and widths[1] >= 40 and len(set(widths[1:-1])) == 1 and max(widths) == widths[1]
+
+
+def _malformed(source: Source, text: str, cause: str, offset: int) -> InputError:
+    cause = f"the tree is malformed: {cause}"
+    return source.error_at(cause, offset) if text is source.text else source.error(cause)

@@ -10,16 +10,18 @@ _ID_KEYS = ("id", "key", "name", "label")
 
 
 def recognize(source: Source) -> bool:
-    return bool(re.match(r'\{\s*"', source.head))
+    return bool(re.match(r'\{\s*"|\[\s*[\[{]', source.head))
 
 
 def parse(source: Source) -> Network:
-    document = source.json(parse_int=str, parse_float=str, parse_constant=str)
+    document = source.document
     graph = document.get("elements", document) if isinstance(document, dict) else None
     if isinstance(graph, dict) and "coloring" in graph and not isinstance(graph.get("nodes"), list):
         raise source.error("this is a solution, which comes after the graph")
     if not isinstance(graph, dict) or "nodes" not in graph:
         raise source.error('expected a JSON object with "nodes", and "links" or "edges"')
+    if "adjacency" in graph:
+        graph = graph | {"links": _adjacent(source, graph["nodes"], graph["adjacency"])}
     lists = [key for key in ("links", "edges") if key in graph]
     if not lists or not all(isinstance(graph[key], list) for key in ("nodes", *lists)):
         raise source.error('expected a list of "nodes", and a list of "links" or "edges"')
@@ -36,6 +38,13 @@ def parse(source: Source) -> Network:
         return from_records(source, nodes, links, directed, keys[0] if keys else None)
     key = key or keys[0]
     return from_records(source, [(record.pop(key), record) for record in records], links, directed)
+
+
+def _adjacent(source: Source, nodes: Any, lists: Any) -> list[list[Any]]:
+    """The links in networkx's adjacency data, which has a list of neighbors for each node."""
+    if not all(isinstance(x, list) for x in (nodes, lists)) or [type(x) for x in lists] != [list] * len(nodes):
+        raise source.error('expected a list in "adjacency" for each of the "nodes"')
+    return [[node, neighbor] for node, neighbors in zip(nodes, lists, strict=True) for neighbor in neighbors]
 
 
 def _record(item: Any) -> dict[str, str]:

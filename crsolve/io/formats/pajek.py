@@ -105,7 +105,7 @@ def _vertices(source: Source, section: _Section, n: int) -> tuple[list[str], lis
     records: list[dict[str, str]] = [{}] * n
     for number, line in section.lines:
         first, *rest = (a.replace('\\"', '"') + b + c for a, b, c in _FIELD.findall(line))
-        v = _vertex(source, first, n, number)
+        v = vertex_from_one(source, first, n, number)
         if v in labels:
             raise source.error(f"vertex {first} is listed twice; is '*Edges' missing?", number)
         labels[v] = rest.pop(0) if rest else ""
@@ -125,7 +125,7 @@ def _edges(source: Source, section: _Section, vertices: _Section) -> list[tuple[
         fields = re.sub(r"^\d+:", "", line).split()
         if not section.keyword.endswith("list") and len(fields := fields[:2]) < 2:
             raise source.error(f"expected two vertices, found {quoted(line)}", number)
-        ends = [_vertex(source, text.lstrip("-"), n, number) for text in fields]
+        ends = [vertex_from_one(source, text.lstrip("-"), n, number) for text in fields]
         edges += [(ends[0], v) for v in ends[1:]]
     return edges
 
@@ -141,7 +141,7 @@ def _matrix(source: Source, section: _Section, vertices: _Section) -> list[tuple
     return [(row, column + offset) for row, column in places]
 
 
-def _vertex(source: Source, text: str, n: int, line: int) -> int:
+def vertex_from_one(source: Source, text: str, n: int, line: int) -> int:
     v = whole_number(source, text, "a vertex", line)
     if not 1 <= v <= n:
         raise source.error(f"there is no vertex {v}: the header gives {n} vertices, numbered from 1", line)

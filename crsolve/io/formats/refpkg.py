@@ -1,7 +1,5 @@
 """pplacer reference packages: a folder or zip archive whose CONTENTS.json names a tree, its leaves and a taxonomy."""
 
-import zipfile
-import zlib
 from collections import Counter
 from pathlib import PurePosixPath
 
@@ -54,15 +52,11 @@ def _manifest_in_archive(source: Source) -> PurePosixPath | None:
 
 
 def _member(source: Source, name: str) -> Source:
-    if PurePosixPath(name.replace("\\", "/")).name != name:
+    if not name or "\0" in name or PurePosixPath(name.replace("\\", "/")).name != name:
         raise source.error(f"{quoted(name)} is not a file inside the reference package")
     if not source.zipped:
         return Source(source.path.parent / name, source.encoding, source.notes)
-    try:
-        data = source.archive().read(str((_manifest_in_archive(source) or PurePosixPath(MANIFEST)).with_name(name)))
-    except (KeyError, ValueError, RuntimeError, zipfile.BadZipFile, zlib.error):
-        raise source.error(f"{quoted(name)} is missing from the archive, or damaged") from None
-    return Source(source.path / name, source.encoding, source.notes, data)
+    return source.member(str((_manifest_in_archive(source) or PurePosixPath(MANIFEST)).with_name(name)))
 
 
 def _columns(source: Source, *required: str) -> dict[str, list[str]]:

@@ -6,12 +6,11 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from crsolve.errors import InputError
-from crsolve.io.labels import attributes, lineage, names
+from crsolve.io.labels import attributes, guess, lineage, names
 from crsolve.io.labels.attributes import Column
-from crsolve.io.labels.join import Labels, vertex_labels
+from crsolve.io.labels.rows import Labels, vertex_labels
 from crsolve.io.labels.taxonomy import RankColumns, Taxonomy, find_taxonomy
 from crsolve.io.network import Network
-from crsolve.io.spelling import respelled
 from crsolve.io.tables.values import Missing
 from crsolve.messages import counted, listed, quoted
 
@@ -44,9 +43,8 @@ class Colors:
         first = self.tables[0]
         if self.chosen is not None:
             return self.chosen
-        if self.network.color is not None and first.from_file:
-            return first, first.table.header.index(self.network.color)
-        j = attributes.color_column(first, self.weighed, self.missing)
+        taken = self.weighed[1] if self.weighed and self.weighed[0] is first else None
+        j = guess.color_column(first, taken, self.missing) if first.color is None else first.color
         return None if j is None else (first, j)
 
     @cached_property
@@ -65,8 +63,8 @@ class Colors:
             self.notes.append(f"no colors found (--colors names a table of labels, {option})")
             return [None] * len(self.network.vertices)
         labels, j = self.column
-        cells, heading = labels.used(respelled(labels.table.columns[j])), labels.table.header[j]
-        if heading == self.network.color and labels.from_file:
+        cells, heading = labels.cells(j), labels.table.header[j]
+        if j == labels.color and labels.from_file:
             return [None if self.missing(text) else text for text in cells]
         by_rank = RankColumns(labels, self.missing)
         if by_rank.is_taxonomy and j in by_rank.columns.values():
@@ -79,7 +77,7 @@ class Colors:
         if any(texts) and lineage.is_lineage(texts):
             self.notes.append("whole lineages are the colors (--rank cuts them)")
         self._note_inner_annotations(labels, heading)
-        return self._spread(labels, texts)
+        return self._spread(labels, texts, labels.title(j))
 
     def at(self, rank: str, alone: bool) -> list[str | None]:
         """The taxa at a rank. The notice says more on a rank that is read ``alone``."""
@@ -123,11 +121,12 @@ class Colors:
             self._count_blanks(labels, labels.table.find(rank, "--rank"), texts)
         elif alone and (unknown := sum(bool(o) and not x for o, x in zip(labels.owners, texts, strict=True))):
             self.notes.append(f"{counted(unknown, 'lineage')} unknown at that rank")
-        return self._spread(labels, texts)
+        return self._spread(labels, texts, taxonomy.title(rank))
 
-    def _spread(self, labels: Labels, texts: list[str]) -> list[str | None]:
-        attributes.warn_of_twins(set(texts), self.notes)
-        return [text or None for text in attributes.per_vertex(labels, self.network.vertices, texts, "colors")]
+    def _spread(self, labels: Labels, texts: list[str], title: str) -> list[str | None]:
+        colors = attributes.per_vertex(labels, self.network.vertices, texts, "colors")
+        guess.check_colors(colors, title, self.notes)
+        return [color or None for color in colors]
 
     def _count_blanks(self, labels: Labels, j: int, texts: list[str]) -> None:
         rows = zip(labels.owners, labels.table.columns[j], texts, strict=True)

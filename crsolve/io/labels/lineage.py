@@ -30,7 +30,7 @@ _PLACEHOLDER = re.compile(
     r"""(?i:(?:unclassified|uncultured|unidentified|unknown|unassigned|undetermined|unnamed|metagenome)(?:[ _].*)?
     | .*[ _](?:unclassified|uncultured|unidentified|metagenome) | ambiguous[ _]taxa | environmental[ _]samples? | _*)
     # 'Clostridiales Family XI. Incertae Sedis' is one numbered family, and so a taxon.
-    | (?!.*(?<![A-Za-z])[IVX]+(?![A-Za-z])).*(?i:incertae[ _]sedis).*
+    | (?!.*(?i:family|order|class|sedis)[ _][IVX]+(?![A-Za-z])).*(?i:incertae[ _]sedis).*
     | (?:.*[ _])?(?:spp?|indet)\.? | (?:[A-Za-z]+[ _])?(?:bacterium|archaeon)
     # mothur and PR2 fill a gap with the name above it.
     | .*_(?:ph|cl|or|fa|ge|XX+)""",

@@ -5,9 +5,9 @@ from collections.abc import Sequence
 from functools import cached_property
 
 from crsolve.io.labels import lineage
-from crsolve.io.labels.join import Labels
 from crsolve.io.labels.lineage import Lineage
-from crsolve.io.spelling import folded, respelled
+from crsolve.io.labels.rows import Labels
+from crsolve.io.spelling import folded
 from crsolve.io.tables.table import matching
 from crsolve.io.tables.values import Missing
 from crsolve.messages import counted, listed, quoted
@@ -27,7 +27,7 @@ class LineageColumn:
 
     def __init__(self, labels: Labels, j: int, missing: Missing) -> None:
         self.labels, self.j, self.missing = labels, j, missing
-        self.texts = labels.used(respelled(labels.table.columns[j]))
+        self.texts = labels.cells(j)
 
     @cached_property
     def lineages(self) -> dict[str, Lineage]:
@@ -105,7 +105,7 @@ class RankColumns:
         ]
 
     def _names(self, j: int) -> list[str]:
-        texts = self.labels.used(respelled(self.labels.table.columns[j]))
+        texts = self.labels.cells(j)
         if self.labels.vetted:
             return ["" if self.missing(text) else text for text in texts]
         unknown = {text for text in set(texts) if lineage.is_unknown(lineage.bare(text), "", self.missing)}

@@ -19,8 +19,8 @@ _SAMPLE_LINES = 300
 _BLOCK_LINES = 200
 _COMMENT = re.compile(r"\s*(?:#(?:[\s#!]|$|q2:)|%(?:[\s%]|$)|//|```)")
 _RECORD = re.compile(r'(?:(?<![^\s,;|"])"[^"]*"|.)+')
-# R puts a backslash before a quotation mark in a cell, where others double it.
-_FIELD = re.compile(r'"((?:[^"]|"")*)"(?!\S)|"((?:[^"\\]|\\.)*)"(?!\S)|(\S+)')
+_QUOTED = re.compile(r'(?<![^\s,;|])"(?:[^"\\]|""|\\.)*+"(?![^\s,;|])')
+_FIELD = re.compile(r'"((?:[^"]|"")*+)"(?!\S)|(\S+)')
 
 
 @dataclass
@@ -58,7 +58,10 @@ class Sheet:
 
 def split_text(source: Source, names: Container[str] = ()) -> Sheet:
     """Split at the delimiter that fits; best is one that sets some of ``names`` apart."""
-    lines = source.text.split("\n")
+    text = source.text
+    # R puts a backslash before a quotation mark in a cell, where others double it.
+    escaped = '\\"' in text and '"' not in _QUOTED.sub("", text)
+    lines = (text.replace('\\"', '""') if escaped else text).split("\n")
     declared = re.fullmatch(r'"?sep=(.)"?[\s,;]*', lines[0], re.IGNORECASE)
     if declared:
         lines[0] = ""
@@ -126,7 +129,7 @@ def _cells(line: str, delimiter: str) -> list[str]:
         # networkx ends each line of an edge list with a dictionary.
         line = line.partition(" {")[0] if line.rstrip().endswith("}") else line
         fields = _FIELD.findall(line) if '"' in line else ()
-        return [a.replace('""', '"') + b.replace('\\"', '"') + c for a, b, c in fields] or line.split()
+        return [a.replace('""', '"') + b for a, b in fields] or line.split()
     if '"' in line and len(line) < csv.field_size_limit():
         return next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
     return line.split(delimiter)
@@ -153,8 +156,12 @@ def _delimiter(sample: list[str], names: Container[str]) -> str:
 
 
 def _split_lines(sample: list[str], delimiter: str) -> list[list[str]]:
-    """The lines that a delimiter splits. None, if it is only the padding around another one."""
-    rows = [[cell.strip() for cell in _cells(line.rstrip(), delimiter)] for line in sample]
+    """The lines that a delimiter splits, outside of quotes. None, if it is only the padding around another one."""
+    rows = [
+        [cell.strip() for cell in _cells(line.rstrip(), delimiter)]
+        for line in sample
+        if delimiter in _QUOTED.sub("q", line)
+    ]
     rows = [row for row in rows if len(row) > 1]
     padding = delimiter.isspace() and all(row[0].endswith((",", ";")) or row[1] in (",", ";", "|") for row in rows)
     return [] if padding or (delimiter == SPACE and any("|" in row for row in rows)) else rows

@@ -1,21 +1,24 @@
 """Tables in text files and workbooks: where the header is, and the columns below it."""
 
 from collections import Counter
-from collections.abc import Collection, Container, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Collection, Container, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
 
 from crsolve.errors import InputError
 from crsolve.io import limits
 from crsolve.io.source import Source
 from crsolve.io.spelling import folded
 from crsolve.io.tables.delimited import SPACE, Row, Sheet, split_text
-from crsolve.messages import counted, listed, quoted
+from crsolve.messages import contrasted, counted, listed, quoted
 
 ID_HEADINGS = frozenset(
     {"id", "name", "node", "nodeid", "nodename", "vertex", "label", "key", "sharedname", "leaf", "tip", "tiplabel"}
     | {"taxon", "taxa", "strain", "sample", "sampleid", "seqname", "accession", "featureid", "otuid", "gene"}
 )
 TITLE_ROWS = 30
+# The heading of a DataFrame's index that has no name.
+INDEX = "(index)"
 
 
 @dataclass
@@ -26,6 +29,8 @@ class Table:
     ----------
     numbers
         Each row's line in the file.
+    long_rows
+        The rows with more cells than the header, by position. Their cells may have moved to other columns.
     """
 
     source: Source
@@ -34,6 +39,12 @@ class Table:
     numbers: Sequence[int]
     has_header: bool = True
     delimiter: str = ""
+    long_rows: dict[int, Row] = field(default_factory=dict)
+
+    @property
+    def unnamed_first(self) -> bool:
+        """Whether the first column has no heading, like the row names of R and pandas."""
+        return self.has_header and self.header[:1] in (["1"], [INDEX], ["Unnamed: 0"])
 
     def find(self, name: str, option: str) -> int:
         """The position of the column that the user means by a heading, or by a number from 1."""
@@ -48,15 +59,36 @@ class Table:
     def numbers_its_rows(self) -> bool:
         """Whether the first column has no heading and counts the rows, from 0 as in pandas or from 1 as in R."""
         counts = (all(cell == str(i) for i, cell in enumerate(self.columns[0], start)) for start in (0, 1))
-        return self.has_header and self.header[0] == "1" and any(counts)
+        return self.unnamed_first and any(counts)
+
+    def require_aligned(self, j: int, fits: Callable[[int, str], bool], rows: Collection[int] | None = None) -> None:
+        """Use a column of the long rows only where its cell ``fits``, and the extra cells can be further right."""
+        rows = self.long_rows if rows is None else rows
+        for i in rows if self.delimiter != "\t" else ():
+            if j == len(self.header) - 1 or not fits(i, self.columns[j][i]):
+                raise self.too_long(i)
+        if rows:
+            where = f"the first on line {self.numbers[min(rows)]} of {self.source.path.name}"
+            self.source.notes.warn(f"{counted(len(rows), 'row')} with more cells than the header, {where}")
+
+    def too_long(self, i: int) -> InputError:
+        separator = "a space" if self.delimiter == SPACE else repr(self.delimiter)
+        sizes = f"this row has {len(self.long_rows[i])} cells and the header {len(self.header)}"
+        return self.error(f"{sizes}; put quotes around text with {separator}", i)
 
     def describe(self, positions: Collection[int] | None = None) -> str:
         shown = listed(map(self.example, range(len(self.header)) if positions is None else positions))
         return f"the columns are {shown}" if positions is None else shown
 
     def example(self, j: int) -> str:
-        value = next(filter(None, self.columns[j]), "")
-        return f"{quoted(self.header[j])} (as in {quoted(value, 30)})"
+        """A heading and a value. A heading that looks like another is told from it."""
+        value, heading = next(filter(None, self.columns[j]), ""), self.header[j]
+        place = f"column {j + 1}, " if self.header.count(heading) > 1 else ""
+        return f"{self._headings[j] if j < len(self._headings) else quoted(heading)} ({place}as in {quoted(value, 30)})"
+
+    @cached_property
+    def _headings(self) -> list[str]:
+        return contrasted(*self.header[:100])
 
     def error(self, cause: str, row: int | None = None) -> InputError:
         return self.source.error(cause, None if row is None else self.numbers[row])
@@ -65,7 +97,9 @@ class Table:
 def read_table(source: Source, wanted: Collection[str] = ()) -> Table:
     """A table that has a header. Headings that are ``wanted`` help to find it below a title."""
     sheet = sheets(source)[0]
-    return as_table(sheet, likely_header(sheet.rows[:TITLE_ROWS], usual_width(sheet.rows), wanted) or 0, True)
+    table = as_table(sheet, likely_header(sheet.rows[:TITLE_ROWS], usual_width(sheet.rows), wanted) or 0, True)
+    table.require_aligned(0, lambda i, cell: False)
+    return table
 
 
 def sheets(source: Source, names: Container[str] = ()) -> list[Sheet]:
@@ -115,32 +149,40 @@ def as_table(sheet: Sheet, top: int, has_header: bool) -> Table:
         rows = [row for row in rows if row != sheet.rows[top]]
         source.notes.append(f"repeats of the header in {source.path.name} skipped")
     width = max(map(len, rows), default=0)
+    long_rows = {}
     if has_header and width > len(header) and sheet.delimiter:
-        header = _widened(sheet, header, rows, numbers)
+        if _lacks_heading_of_row_names(sheet, top, rows, numbers):
+            header = ["", *header]
+        long_rows = {i: row for i, row in enumerate(rows) if len(row) > len(header)}
+        # Between tabs, a last column may simply lack its heading.
+        long_rows = {} if sheet.delimiter == "\t" and len(long_rows) >= len(rows) / 2 else long_rows
+        width = len(header) if long_rows else width
     limits.require_at_most(max(width, len(header)) * len(rows), limits.MAX_CELLS, "cells", source.name)
     header += [""] * (width - len(header))
     columns = [[row[j] if j < len(row) else "" for row in rows] for j in range(len(header))]
     header = [heading.lstrip("#").strip() or heading or str(j + 1) for j, heading in enumerate(header)]
-    return Table(source, header, columns, numbers, has_header, sheet.delimiter)
+    return Table(source, header, columns, numbers, has_header, sheet.delimiter, long_rows)
 
 
 def adopt_remark(sheet: Sheet, headings: Collection[str]) -> None:
     """Make the comment above the first row the header, if it holds one of these headings and that row does not."""
-    keys = {folded(heading) for heading in headings}
+    keys = {folded(heading) for heading in headings if not heading.isdigit()}
     named = [sum(folded(cell) in keys for cell in row) for row in (sheet.remark, sheet.rows[0])]
     if named[0] and not named[1] and len(sheet.remark) == usual_width(sheet.rows):
         sheet.rows.insert(0, sheet.remark)
         sheet.numbers.insert(0, sheet.numbers[0] - 1)
 
 
-def _widened(sheet: Sheet, header: list[str], rows: list[Row], numbers: list[int]) -> list[str]:
-    """R writes no heading above its row names. Any other row that is longer than the header is misaligned."""
-    names = [row[0] for row in rows if len(row) == len(header) + 1]
-    if len(set(names)) == len(rows) and (all(map(str.isdigit, names)) or folded(header[0]) not in ID_HEADINGS):
-        return ["", *header]
-    if sheet.delimiter == "\t":
-        return header
-    i = next(i for i, row in enumerate(rows) if len(row) > len(header))
-    separator = "a space" if sheet.delimiter == SPACE else repr(sheet.delimiter)
-    cause = f"this row has {len(rows[i])} cells and the header {len(header)}; put quotes around text with {separator}"
-    raise sheet.source.error(cause, numbers[i])
+def _lacks_heading_of_row_names(sheet: Sheet, top: int, rows: list[Row], numbers: list[int]) -> bool:
+    """R's write.table gives every row one cell more than the header, of which the last ones may be empty."""
+    header, names, lines = sheet.rows[top], [row[0] for row in rows], sheet.source.text.split("\n")
+
+    def ends_empty(number: int) -> bool:
+        return lines[number - 1].removesuffix('""').endswith(sheet.delimiter)
+
+    short = [number for row, number in zip(rows, numbers, strict=True) if len(row) <= len(header)]
+    if max(map(len, rows)) > len(header) + 1 or (short and ends_empty(sheet.numbers[top])):
+        return False
+    widths = {lines[number - 1].count(sheet.delimiter) >= len(header) and ends_empty(number) for number in short}
+    named = folded(header[0]) in ID_HEADINGS and not all(map(str.isdigit, names))
+    return False not in widths and len(set(names)) == len(rows) and not named

@@ -2,12 +2,15 @@
 
 import datetime
 import io
+import posixpath
 import re
 import warnings
+import zipfile
 from typing import Any
+from xml.etree.ElementTree import Element
 
 import openpyxl
-from defusedxml import DefusedXmlException
+from defusedxml import DefusedXmlException, ElementTree
 from openpyxl.utils import range_boundaries
 
 from crsolve.errors import InputError
@@ -22,12 +25,14 @@ def split_workbook(source: Source) -> list[Sheet]:
     """The visible worksheets that hold something."""
     archive = source.archive()
     if "[Content_Types].xml" not in archive.namelist():
-        raise source.error("this archive is no .xlsx workbook; unpack it, or save the table as .xlsx or .csv")
+        kind = "an OpenDocument file" if "content.xml" in archive.namelist() else "an archive"
+        raise source.error(f"this is {kind}, and no .xlsx workbook; unpack it, or save the table as .xlsx or .csv")
     try:
         with warnings.catch_warnings(action="ignore"):
             book = openpyxl.load_workbook(io.BytesIO(source.data), read_only=True, data_only=True)
             visible = [worksheet for worksheet in book.worksheets if worksheet.sheet_state == "visible"]
-            sheets = [_sheet(source, worksheet, archive.read(worksheet._worksheet_path)) for worksheet in visible]
+            paths = _worksheet_paths(archive)
+            sheets = [_sheet(source, worksheet, archive.read(paths[worksheet.title])) for worksheet in visible]
     except (InputError, MemoryError):
         raise
     except Exception as error:  # openpyxl passes on whatever the zip and XML layers raise.
@@ -35,6 +40,20 @@ def split_workbook(source: Source) -> list[Sheet]:
         cause = "it declares XML entities, which can expand without bound" if entities else "it is damaged"
         raise source.error(f"the workbook cannot be read: {cause}") from None
     return [sheet for sheet in sheets if sheet.rows]
+
+
+def _worksheet_paths(archive: zipfile.ZipFile) -> dict[str, str]:
+    """Title → file. openpyxl's streaming reader shows no merged cells, and its other one makes an object of each."""
+
+    def targets(part: str) -> list[tuple[Element, str]]:
+        folder, name = posixpath.split(part)
+        links = ElementTree.fromstring(archive.read(posixpath.join(folder, "_rels", f"{name}.rels")))
+        return [(x, posixpath.normpath(posixpath.join("/", folder, x.attrib["Target"])).lstrip("/")) for x in links]
+
+    book = next(path for link, path in targets("") if link.attrib["Type"].endswith("/officeDocument"))
+    paths = {link.attrib["Id"]: path for link, path in targets(book)}
+    entries = ElementTree.fromstring(archive.read(book)).findall("{*}sheets/{*}sheet")
+    return {x.attrib["name"]: paths.get(value, "") for x in entries for key, value in x.items() if key.endswith("}id")}
 
 
 def _sheet(source: Source, worksheet: Any, xml: bytes) -> Sheet:

@@ -265,8 +265,6 @@ def test_endpoints():
         assert edge_names(read(edges, endpoints=endpoints)) == pairs("1-3 4-6 7-9 1-9")
     assert "takes two columns" in refusal(edges, endpoints="p")
     assert "one column twice" in refusal(edges, endpoints="p,1")
-    assert "adjacency matrix" in refusal(put("m.txt", "0 1 0\n1 0 1\n0 1 0"))
-    assert "adjacency matrix" in refusal(put("m.csv", ",a,b,c\na,0,1,0\nb,1,0,1\nc,0,1,0"))
 
 
 def test_workbooks():

@@ -1,0 +1,128 @@
+"""Checking the edges that were read against the table: rows that are no edges, and cells that were dropped."""
+
+import re
+from collections.abc import Container
+
+from crsolve.io.formats.edge_table.endpoints import Ends
+from crsolve.io.spelling import folded, numeric, unfloated
+from crsolve.io.tables.table import Table
+from crsolve.messages import contrasted, counted, quoted
+
+_ABSENT = frozenset({"NA", "NaN", "nan", "NULL", "#N/A", "\\N"})
+_TOTAL = re.compile(r"(?:grand)?(?:totals?|totale|sum|summe|gesamt|gesamtergebnis|totalgénéral)")
+_WEIGHTS = frozenset({"weight", "weights", "value", "count", "freq", "frequency", "n", "edge", "connected", "adjacent"})
+_ZERO = re.compile(r"[+-]?0+(?:[.,]0*)?(?:e[+-]?0+)?|false", re.IGNORECASE)
+
+
+def _long_rows(table: Table, ends: Ends, names: Container[str]) -> None:
+    """A row with too many cells counts if its endpoints are vertices elsewhere."""
+    if table.long_rows:
+        rows = enumerate(zip(ends.tails, ends.heads, strict=True))
+        vertices = {cell for i, pair in rows if i not in table.long_rows for cell in pair}
+        for j in ends.columns or [len(table.header) - 1]:
+            table.require_aligned(j, lambda i, cell: cell in vertices or cell in names)
+
+
+def _row_of_totals(table: Table, ends: Ends, names: Container[str]) -> None:
+    """The last row says 'Total' and names no vertex of another row, or else no two."""
+    if len(ends.tails) < 2:
+        return
+    word = next(filter(None, (column[-1] for column in table.columns)), "")
+    if not _TOTAL.fullmatch(folded(word)):
+        return
+    last = {ends.tails[-1], ends.heads[-1]} - {"", "-", word}
+    others = {*ends.tails[:-1], *ends.heads[:-1]}
+    if word not in others and (not last or (numeric(last) and others.isdisjoint(last) and word not in names)):
+        table.source.notes.append(f"the row {quoted(word)} on line {table.numbers[-1]} skipped")
+        ends.tails, ends.heads = ends.tails[:-1], ends.heads[:-1]
+
+
+def _lone_first_edge(table: Table, ends: Ends, names: Container[str]) -> None:
+    """Two words that occur nowhere else may be headings, but nothing in the file says so."""
+    first = ends.tails[:1] + ends.heads[:1]
+    if table.has_header or len(ends.tails) < 2 or numeric(first) or first[0] in names:
+        return
+    if set(first).isdisjoint(ends.tails[1:] + ends.heads[1:]):
+        pair = ", ".join(contrasted(*first))
+        table.source.notes.warn(f"the first row ({pair}) read as an edge (if it is a header, give it as --endpoints)")
+
+
+def _floated_numbers(table: Table, ends: Ends, names: Container[str]) -> None:
+    """pandas adds .0 to a column of numbers in which one is missing."""
+    for column, other in (ends.tails, ends.heads), (ends.heads, ends.tails):
+        floated = any(column) and all(cell.endswith(".0") and cell[:-2].isdigit() for cell in column if cell)
+        if floated and any(other) and all(cell.isdigit() for cell in other if cell):
+            table.source.notes.append(f"endpoints such as {quoted(next(filter(None, column)))} read as whole numbers")
+            column[:] = map(unfloated, column)
+
+
+def _absent_endpoints(table: Table, ends: Ends, names: Container[str]) -> None:
+    """NA is no vertex among numbers, or where R has put every name in quotes and not this one."""
+    source = table.source
+    words = {word for word in _ABSENT.intersection(ends.tails) | _ABSENT.intersection(ends.heads) if word not in names}
+    if not words:
+        return
+    others = [cell for cell in ends.tails + ends.heads if cell and cell not in words]
+    text = "" if source.zipped else source.text
+    by_r = bool(others) and f'"{others[0]}"' in text and f'"{others[-1]}"' in text
+    absent = {word for word in words if all(map(str.isdigit, others)) or (by_r and f'"{word}"' not in text)}
+    ends.tails, ends.heads = (["" if x in absent else x for x in column] for column in (ends.tails, ends.heads))
+    for word in sorted(words - absent):
+        source.notes.warn(f"{quoted(word)} read as the name of a vertex")
+
+
+def _rows_of_weight_zero(table: Table, ends: Ends, names: Container[str]) -> None:
+    """In a table of all pairs, which is a melted matrix, 0 means "no edge". Elsewhere it may be a length or a time."""
+    rest = [j for j in range(table.unnamed_first, len(table.header)) if j not in ends.columns]
+    named = [j for j in rest if folded(table.header[j]) in _WEIGHTS]
+    if len(found := named or rest) != 1:
+        return
+    column = table.columns[found[0]][: len(ends.tails)]
+    zeros = {cell for cell in set(column) if _ZERO.fullmatch(cell)}
+    if not zeros or not (count := sum(cell in zeros for cell in column)):
+        return
+    rows = f"{counted(count, 'row')} with {quoted(min(zeros))} in column {quoted(table.header[found[0]])}"
+    if (named or count > 1) and count < len(column) and _lists_all_pairs(ends):
+        table.source.notes.warn(f"{rows} gave no edge, since the table lists all pairs")
+        ends.alone = ends.tails + ends.heads
+        ends.tails, ends.heads = (
+            [x for x, cell in zip(side, column, strict=True) if cell not in zeros] for side in (ends.tails, ends.heads)
+        )
+    elif named or not table.has_header:
+        table.source.notes.warn(f"{rows} read as edges, since edge weights are not used; delete any that are none")
+
+
+def _lists_all_pairs(ends: Ends) -> bool:
+    tails, heads = set(ends.tails), set(ends.heads)
+    n, size = len(tails | heads), len(ends.tails)
+    if min(len(tails), len(heads)) < 2 or size < min(len(tails) * len(heads), n * (n - 1) // 2):
+        return False
+    pairs = set(zip(ends.tails, ends.heads, strict=True))
+    return (
+        len(pairs) == len(tails) * len(heads) or len({frozenset(p) for p in pairs if p[0] != p[1]}) == n * (n - 1) / 2
+    )
+
+
+def _dropped_cells(table: Table, ends: Ends, names: Container[str]) -> None:
+    """Without a header, nothing says what further cells are. In only some rows, they may be neighbors."""
+    further = [column for j, column in enumerate(table.columns) if j not in ends.columns and any(column)]
+    if table.has_header or not further:
+        return
+    if all(further[0]):
+        table.source.notes.append(f"{counted(len(further), 'further column')} not used")
+    else:
+        i, cell = next((i, cell) for i, cell in enumerate(further[0]) if cell)
+        example = f"such as {quoted(cell, 30)} on line {table.numbers[i]}"
+        table.source.notes.warn(f"further cells in some rows, {example}, not used (--format adjlist reads neighbors)")
+
+
+# Each step may change the endpoints, add to the notice, or refuse the table.
+STEPS = (
+    _long_rows,
+    _row_of_totals,
+    _lone_first_edge,
+    _floated_numbers,
+    _absent_endpoints,
+    _rows_of_weight_zero,
+    _dropped_cells,
+)

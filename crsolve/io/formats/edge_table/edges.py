@@ -1,0 +1,70 @@
+"""From a table to a network: its layout, the evidence that it is one, its header, its endpoints and its rows."""
+
+from collections.abc import Container, Sequence
+
+from crsolve.io.formats import adjacency
+from crsolve.io.formats.edge_table import cleanup, evidence
+from crsolve.io.formats.edge_table.endpoints import find_ends, usual_pair
+from crsolve.io.formats.edge_table.start import Top, find_start
+from crsolve.io.network import Network, from_pairs
+from crsolve.io.source import Source
+from crsolve.io.spelling import folded
+from crsolve.io.tables.delimited import SPACE, Sheet
+from crsolve.io.tables.table import TITLE_ROWS, adopt_remark, as_table, sheets, usual_width
+from crsolve.messages import counted, quoted
+
+_NO_GRAPH = "expected a graph, or a table with two vertices on each line; --format names the format"
+
+
+def parse(source: Source, endpoints: Sequence[str] = (), names: Container[str] = (), sure: bool = False) -> Network:
+    """``names`` are the cells of the label table. The user is ``sure`` of a row per edge if an option says so."""
+    sheet = _edge_sheet(sheets(source))
+    _drop_comments(sheet)
+    adopt_remark(sheet, [*endpoints, *(sheet.remark if usual_pair(sheet.remark) else ())])
+    if not sure and (square := adjacency.find_square(sheet)):
+        return adjacency.from_square(sheet, square)
+    if (width := usual_width(sheet.rows)) < 2:
+        raise source.error(_NO_GRAPH)
+    top, has_header = find_start(Top(sheet.rows, width, endpoints, names))
+    if not sure:
+        evidence.refuse_other_texts(sheet, top, has_header, names)
+        if not has_header and (rows := adjacency.find_lists(sheet, top, names)):
+            return adjacency.from_lists(source, rows)
+        evidence.require_table(sheet, top, has_header, names)
+    table = as_table(sheet, top, has_header)
+    ends = find_ends(table, endpoints, names)
+    for step in cleanup.STEPS:
+        step(table, ends, names)
+    if "" not in ends.tails and "" not in ends.heads:
+        return from_pairs(ends.tails, ends.heads, ends.alone)
+    whole = [(u, v) for u, v in zip(ends.tails, ends.heads, strict=True) if u and v]
+    source.notes.append(f"{counted(len(ends.tails) - len(whole), 'row')} without two endpoints gave no edge")
+    return from_pairs([u for u, _ in whole], [v for _, v in whole], filter(None, ends.tails + ends.heads + ends.alone))
+
+
+def _edge_sheet(found: list[Sheet]) -> Sheet:
+    named = [sheet for sheet in found if folded(sheet.title) in ("edges", "links", "edgelist")]
+    sheet = (named or [sheet for sheet in found if usual_pair(sheet.rows[0])] or found)[0]
+    if len(found) > 1:
+        sheet.source.notes.append(f"edges from sheet {quoted(sheet.title)}")
+    return sheet
+
+
+def _drop_comments(sheet: Sheet) -> None:
+    """A row that starts with # is a comment, unless it is the header or the vertices are hashtags."""
+    rows = sheet.rows
+    marked = {i for i, row in enumerate(rows) if row[0].startswith(("#", "%"))}
+    if not marked or len(marked) > len(rows) / 2 or any(row[1].startswith("#") for row in rows if len(row) > 1):
+        return
+    first = next(i for i in range(len(rows)) if i not in marked)
+    headers = [i for i, row in enumerate(rows[: min(first + 3, TITLE_ROWS)]) if usual_pair(row)]
+    if sheet.delimiter != SPACE and headers and marked.issuperset(headers):
+        marked.remove(headers[-1])
+    elif sheet.delimiter != SPACE and first and not headers and len(rows[first - 1]) == len(rows[first]):
+        marked.remove(first - 1)
+    elif first:
+        sheet.remark = rows[first - 1]
+    if marked:
+        sheet.source.notes.append(f"{counted(len(marked), 'comment line')} skipped")
+        sheet.rows = [row for i, row in enumerate(rows) if i not in marked]
+        sheet.numbers = [number for i, number in enumerate(sheet.numbers) if i not in marked]

@@ -1,0 +1,98 @@
+"""Finding a vertex by its name, also after a program has changed that name."""
+
+import re
+from collections import Counter
+from collections.abc import Sequence
+from functools import cached_property
+
+from crsolve.io.spelling import appearance, unfloated
+
+# GTDB's mark of the database, MAFFT's of a reversed sequence, the abundance of USEARCH, and quotes.
+_ADDED = re.compile(r"""^(?:(?:RS|GB)_(?=GC[AF]_)|_R_|['">])|(?:[;_]size[=_]\d+[;_]?|(?<=\w)")$""")
+_NO_LETTERS = re.compile(r"[^A-Za-z0-9]+")
+
+
+class Directory:
+    """The vertices by one kind of name, which ``kind`` describes unless it is their own."""
+
+    def __init__(self, kind: str, names: Sequence[str]) -> None:
+        self.kind, self.names = kind, names
+        self.exact: dict[str, list[int]] = {}
+        for v, name in enumerate(map(str.strip, names)):
+            if name:
+                self.exact.setdefault(name, []).append(v)
+
+    def spelling(self, name: str) -> str | None:
+        """The name itself, or the only one that it equals under the first of `_LIKENESSES` that finds any."""
+        if name in self.exact:
+            return name
+        outline = _outline(name)
+        similar = self._outlines.get(outline, []) + [outline] * (outline in self.exact) if name else []
+        for alike in _LIKENESSES if similar else ():
+            if found := [other for other in similar if alike(name, other)]:
+                return found[0] if len(found) == 1 else None
+        return None
+
+    def join(self, names: Sequence[str]) -> list[list[int]]:
+        """Each name's vertices. Another spelling counts only if no other name in the list leads to that vertex."""
+        if not (spellings := {name: self.spelling(name) for name in set(names).difference(self.exact)}):
+            return [self.exact[name] for name in names]
+        claims = Counter(spellings.values()) + Counter(self.exact.keys() & set(names))
+        loose = {name: self.exact[found] for name, found in spellings.items() if found and claims[found] == 1}
+        return [self.exact.get(name) or loose.get(name, []) for name in names]
+
+    @cached_property
+    def _outlines(self) -> dict[str, list[str]]:
+        found: dict[str, list[str]] = {}
+        for name in self.exact:
+            if (outline := _outline(name)) != name:
+                found.setdefault(outline, []).append(name)
+        return found
+
+
+def _outline(name: str) -> str:
+    """What all names that are alike have in common. A name in another script than Latin keeps its letters."""
+    letters = name.replace("_", "")
+    if letters.isalnum() and name.isascii() and "size" not in name and not name.startswith(("RS_", "GB_", "_R_")):
+        return letters
+    core = _core(name)
+    outline = _NO_LETTERS.sub("", core)
+    return outline if name.isascii() or 2 * len(outline) > len(core) else core
+
+
+def _plain(name: str) -> str:
+    return unfloated(appearance(name)).replace(" ", "_")
+
+
+def _core(name: str) -> str:
+    return _ADDED.sub("", _plain(name[1:-1] if name[0] == name[-1] == "'" else name)) if name else ""
+
+
+def _look_the_same(a: str, b: str) -> bool:
+    """But for accents' encoding, spaces for underscores, and 7.0 for 7."""
+    return _plain(a) == _plain(b)
+
+
+def _same_but_for_additions(a: str, b: str) -> bool:
+    return _core(a) == _core(b)
+
+
+def _same_but_for_replaced_characters(a: str, b: str) -> bool:
+    """One has underscores where the other has characters that tree programs refuse. 'A+' is not 'A-'."""
+    a, b = _core(a), _core(b)
+    if _NO_LETTERS.sub(" ", a).split() != _NO_LETTERS.sub(" ", b).split():
+        return False
+    return any("_" in x and set(x) <= {*y, "_"} for x, y in ((a, b), (b, a)))
+
+
+_LIKENESSES = (_look_the_same, _same_but_for_additions, _same_but_for_replaced_characters)
+
+
+class AnyName:
+    """The texts that some directory finds."""
+
+    def __init__(self, directories: Sequence[Directory]) -> None:
+        self.directories = directories
+
+    def __contains__(self, name: object) -> bool:
+        return any(directory.spelling(str(name)) for directory in self.directories)

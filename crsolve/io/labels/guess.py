@@ -1,0 +1,117 @@
+"""Which column is the color, where the user names none; and whether the colors that come out make sense."""
+
+import math
+import re
+from collections.abc import Hashable
+from typing import NamedTuple
+
+from crsolve.io.labels import lineage
+from crsolve.io.labels.rows import Labels
+from crsolve.io.network import NAMING_ATTRIBUTES
+from crsolve.io.notice import Notice
+from crsolve.io.spelling import folded, numeric
+from crsolve.io.tables.table import Table
+from crsolve.io.tables.values import Missing, number
+from crsolve.messages import contrasted, counted, listed
+
+_TECHNICAL = frozenset({"size", "weight", "index", "selected", "suid"})
+# Added by drawing programs, by pandas, and by BEAST and MrBayes.
+_GENERATED = re.compile(
+    r"(?:graphics|LabelGraphics|vertex)\..*|Unnamed: \d+|.*\.(?:set|prob)|.*_(?:95%_?HPD|median|range)|prob[(+_].*"
+)
+_COORDINATES = (("x", "y", "z"), ("r", "g", "b"))
+_MEASURES = re.compile(r"(?:.*rate|height|length|posterior|support|confidence|latitude|longitude|numdate)(?:mean)?")
+_FRACTION = re.compile(r"[.,]\d*[1-9]|[eE]-")
+# From this many values on, a column in which none repeats holds names and not classes.
+_ENOUGH_VALUES = 8
+# More distinct fractions than this are measurements, however often they repeat.
+_MOST_CODES = 20
+
+
+class _Column(NamedTuple):
+    """``values`` are those that are not missing, in the rows that belong to a vertex."""
+
+    table: Table
+    j: int
+    values: list[str]
+    distinct: set[str]
+
+    @property
+    def word(self) -> str:
+        return folded(self.table.header[self.j])
+
+
+def color_column(labels: Labels, taken: int | None, missing: Missing) -> int | None:
+    """The one column that none of `_NO_COLOR` rules out. A graph file may have none; for a table that is an error."""
+    table, reasons, found = labels.table, [], []
+    for j in (j for j in range(len(table.header)) if j not in labels.reserved and j != taken):
+        cells = labels.values(j)
+        distinct = {text for text in set(cells) if not missing(text)}
+        column = _Column(table, j, [text for text in cells if text in distinct], distinct)
+        if reason := next((reason for rule, reason in _NO_COLOR if rule(column)), None):
+            reasons.append(f"{table.example(j)} {reason}")
+        else:
+            found.append((j, len(set(cells)) == 1 < len(cells)))
+    varying = [j for j, constant in found if not constant]
+    if len(choices := varying or [j for j, _ in found]) > 1:
+        kind = "attributes" if labels.from_file else "columns"
+        option = "--color" if set(lineage.RANKS).isdisjoint(map(folded, table.header)) else "--rank or --color"
+        raise table.error(f"several {kind} could be the color; choose one with {option}: {table.describe(choices)}")
+    if not choices and not labels.from_file:
+        cause = f"no column looks like colors: {listed(reasons, 5)}; --color takes one all the same"
+        raise table.error(cause if reasons else "the table has no column besides the vertex names")
+    if len(found) > len(choices):
+        table.source.notes.append(f"{counted(len(found) - 1, 'constant column')} passed over")
+    return choices[0] if choices else None
+
+
+def _is_empty(column: _Column) -> bool:
+    return not column.values
+
+
+def _is_generated(column: _Column) -> bool:
+    words = set(map(folded, column.table.header))
+    coordinate = any(column.word in group and words.issuperset(group[:2]) for group in _COORDINATES)
+    return coordinate or column.word in _TECHNICAL or bool(_GENERATED.fullmatch(column.table.header[column.j]))
+
+
+def _is_measurement(column: _Column) -> bool:
+    """Numbers under a heading such as 'rate', or fractions that hardly repeat, unlike the zones 2 and 2.5."""
+    distinct = column.distinct
+    if column.word in ("color", "colour") or not numeric(distinct):
+        return False
+    rare = len(distinct) > max(1, len(column.values) * (0.5 if len(column.values) >= _ENOUGH_VALUES else 0.75))
+    fractions = sum(bool(_FRACTION.search(text)) for text in distinct)
+    return bool(_MEASURES.fullmatch(column.word)) or (rare and fractions > 0) or fractions > _MOST_CODES
+
+
+def _holds_names(column: _Column) -> bool:
+    """No value repeats, and there are many, or the heading says that they are names."""
+    if len(column.distinct) < len(column.values) or column.word in ("color", "colour"):
+        return False
+    if (column.j == 0 and column.table.unnamed_first) or column.word in (*NAMING_ATTRIBUTES, "id", "sharedname"):
+        return column.word != "label" or len(column.table.header) > 2
+    return len(column.values) >= _ENOUGH_VALUES and not lineage.is_lineage(column.distinct)
+
+
+_NO_COLOR = (
+    (_is_empty, "is empty or missing for every vertex"),
+    (_is_generated, "is a weight, a position or a program's own"),
+    (_is_measurement, "is a measurement"),
+    (_holds_names, "gives every vertex a color of its own"),
+)
+
+
+def check_colors(colors: list[str], title: str, notes: Notice) -> None:
+    """Warn of an outcome that is hardly what the user meant. ``colors`` has a text per vertex, or an empty one."""
+    distinct, count = set(colors) - {""}, sum(map(bool, colors))
+    if not distinct:
+        notes.warn(f"nothing is colored: every value from {title} is missing (--literal makes one a color)")
+    elif len(distinct) == count >= _ENOUGH_VALUES:
+        notes.warn(f"every vertex has a color of its own from {title}, so none can conflict")
+    seen: dict[Hashable, str] = {}
+    for color in sorted(distinct):
+        value = number(color, ".")
+        if (other := seen.setdefault(color.casefold() if math.isnan(value) else value, color)) != color:
+            notes.warn(f"{' and '.join(contrasted(other, color))} count as different colors")
+            return
