@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Container
+from numbers import Real
 
 from crsolve.errors import InputError
 from crsolve.io.network import Network
@@ -23,7 +24,7 @@ def weak_vertices(
     """The inner vertices below a branch with less support, or at most that length. A labelled vertex stays."""
     limits = {"--collapse": support, "--collapse-length": length}
     for option, limit in limits.items():
-        if limit is not None and not (isinstance(limit, int | float) and 0 <= limit < math.inf):
+        if limit is not None and not (isinstance(limit, Real) and 0 <= float(limit) < math.inf):
             raise InputError(f"{option} takes a finite number, 0 or more, not {quoted(limit)}")
         if limit is not None and network.tree is None:
             raise source.error(f"{option} is for a tree file, such as Newick, and this is a graph")

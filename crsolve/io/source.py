@@ -40,6 +40,7 @@ _MARKS = {
     codecs.BOM_UTF8: "utf-8-sig",
 }
 _DECLARATION = re.compile(rb"""\s*<\?xml[^>]*encoding\s*=\s*["']([\w.-]+)""")
+_ESCAPE = re.compile(r"\\(?:\\|ud[89ab]..\\ud[c-f]|(ud[89a-f]))", re.IGNORECASE)
 _LINE = re.compile(r"^.*", re.MULTILINE)
 _ZIP_ERRORS = (
     zipfile.BadZipFile,
@@ -141,6 +142,8 @@ class Source:
     @cached_property
     def document(self) -> Any:
         """The content as JSON, with numbers as they are spelled."""
+        if lone := next((found for found in _ESCAPE.finditer(self.text) if found[1]), None):
+            raise self.error_at("the JSON is damaged: this is half of a character", lone.start())
         return self.json(parse_int=str, parse_float=str, parse_constant=str)
 
     def archive(self) -> zipfile.ZipFile:
@@ -206,8 +209,10 @@ class Source:
             return self._decode_as(encoding)
         if _mostly_utf8(self.data):
             return self._decode_as("utf-8")
-        encoding, label = _code_page(self.data)
-        self.notes.append(f"{self.path.name} is not UTF-8 and was read as {label} (--encoding names another)")
+        if (page := _code_page(self.data)) is None:
+            raise self.error("the text is in no Unicode, Western or Cyrillic encoding; give --encoding, such as gbk")
+        encoding, label = page
+        self.notes.warn(f"{self.path.name} is not UTF-8 and was read as {label} (--encoding names another)")
         return self._decode_as(encoding)
 
     def _decode_as(self, encoding: str) -> str:
@@ -258,12 +263,14 @@ def _mostly_utf8(data: bytes) -> bool:
     return len(text) - len(text.encode("ascii", "ignore")) > 3 * text.count("\ufffd")
 
 
-def _code_page(data: bytes) -> tuple[str, str]:
+def _code_page(data: bytes) -> tuple[str, str] | None:
     """Cyrillic if whole words lie outside ASCII; else the Western code page that makes the most Western letters."""
     runs = [run.decode("cp1251", "replace") for run in re.findall(rb"[\x80-\xff]+", data[: 2**20])]
     words = [run for run in runs if len(run) > 2 and run.isalpha() and (run[1:].islower() or run.isupper())]
     if len(words) > len(runs) / 2:
         return "cp1251", "Windows-1251"
+    if sum(len(set(run)) > 3 for run in runs) > len(runs) / 4:
+        return None
     high = data.translate(None, bytes(range(128)))[:4096]
     pages = {"cp1252": "Windows-1252", "mac_roman": "Mac Roman", "cp850": "DOS 850"}
 

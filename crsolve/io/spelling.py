@@ -6,6 +6,7 @@ from collections.abc import Iterable
 
 NUMBER = re.compile(r"[+-]?(?:\d++[.,]?\d*+|[.,]\d++)(?:[eE][+-]?\d+)?")
 
+_TOTALS = ("total", "totals", "grandtotal", "sum", "totale", "totalgénéral", "summe", "gesamt", "gesamtergebnis")
 _FLOATED = re.compile(r"-?(?:0|[1-9]\d*)\.0|[1-9]e\+[01]\d")
 
 
@@ -17,6 +18,11 @@ def numeric(cells: Iterable[str]) -> bool:
 def folded(heading: str) -> str:
     """A heading without case, spaces and punctuation, so that '#Feature ID' equals 'feature_id'."""
     return re.sub(r"[\W_]+", "", heading.casefold())
+
+
+def is_total(text: str) -> bool:
+    """Whether this is what spreadsheets and R call a row or column of sums."""
+    return folded(text) in _TOTALS
 
 
 def appearance(text: str) -> str:

@@ -5,7 +5,8 @@ from typing import NamedTuple
 
 from crsolve.errors import InputError
 from crsolve.io.formats import (
-    adjacency,
+    adjacency_list,
+    adjacency_matrix,
     dimacs,
     foreign,
     gal,
@@ -50,7 +51,7 @@ FORMATS = {
     "jplace": Format((".jplace",), json_trees.parse_jplace, json_trees.recognize_jplace, signed=True),
     "nexus": Format((".nex", ".nexus", ".nxs"), newick.parse, newick.recognize_nexus, signed=True),
     "pajek": Format((".net", ".paj", ".clu"), pajek.parse, pajek.recognize, signed=True),
-    "mtx": Format((".mtx",), matrix_market.parse, matrix_market.recognize, signed=True),
+    "mtx": Format((), matrix_market.parse, matrix_market.recognize, signed=True),
     "dimacs": Format((".dimacs", ".col", ".clq"), dimacs.parse, dimacs.recognize, signed=True),
     "newick": Format((".nwk", ".newick", ".nhx", ".tre", ".tree", ".treefile"), newick.parse, newick.recognize),
     "json": Format((".json", ".cyjs"), nodelink.parse, nodelink.recognize),
@@ -58,8 +59,8 @@ FORMATS = {
     "gcc": Format((".gcc",), gcc.parse, gcc.recognize),
     "gal": Format((".gal",), gal.parse, gal.recognize),
     "sif": Format((".sif",), sif.parse, sif.recognize),
-    "adjlist": Format((".adjlist",), adjacency.parse_list),
-    "matrix": Format((), adjacency.parse_matrix),
+    "adjlist": Format((".adjlist",), adjacency_list.parse),
+    "matrix": Format((), adjacency_matrix.parse),
     "edges": Format((".csv", ".tsv", ".xlsx", ".edges", ".edgelist"), edges.parse),
 }
 
@@ -95,7 +96,11 @@ def _by_suffix(source: Source) -> str | None:
 
 
 def _by_shape(source: Source) -> str | None:
-    return next((kind for kind, entry in FORMATS.items() if not entry.signed and entry.recognize(source)), None)
+    """Tree programs name their output after the alignment, so here the content outranks an extension such as .fasta."""
+    kind = next((kind for kind, entry in FORMATS.items() if not entry.signed and entry.recognize(source)), None)
+    if kind in (None, "sif"):
+        foreign.refuse_by_suffix(source)
+    return kind
 
 
 # A rule names the format, refuses the file, or leaves it to the next.
@@ -104,7 +109,6 @@ _RULES: tuple[Callable[[Source], str | None], ...] = (
     foreign.refuse_binary,
     _by_signature,
     _by_suffix,
-    foreign.refuse_by_suffix,
     _by_shape,
 )
 

@@ -14,7 +14,9 @@ _BANNER = re.compile(r"%+[ \t]*MatrixMarket\b(.*)", re.IGNORECASE)
 
 
 def recognize(source: Source) -> bool:
-    return bool(_BANNER.match(source.head))
+    """Some collections leave out the banner, and some call a plain list of edges .mtx."""
+    sizes = next(source.lines(("%", "#")), (0, ""))[1].split() if source.suffix == ".mtx" else []
+    return bool(_BANNER.match(source.head)) or (len(sizes) == 3 and sizes[0] == sizes[1])
 
 
 def parse(source: Source) -> Network:
@@ -23,8 +25,7 @@ def parse(source: Source) -> Network:
     dense, lines = "array" in words, source.lines(("%", "#"))
     number, line = next(lines, (1, ""))
     if len(fields := line.split()) != 3 - dense:
-        hint = "" if banner else "; --format edges reads a plain list of edges"
-        raise source.error(f"expected the numbers of rows, columns and entries, found {quoted(line)}{hint}", number)
+        raise source.error(f"expected the numbers of rows, columns and entries, found {quoted(line)}", number)
     n, columns, *rest = (whole_number(source, text, "a size", number) for text in fields)
     if n != columns:
         raise source.error(f"an adjacency matrix is square, and this one has {n} rows and {columns} columns", number)

@@ -44,8 +44,8 @@ def parse_tree(source: Source, text: str, start: int = 0) -> tuple[Tree, Comment
         if about:
             try:
                 if _UNUSUAL(about):
-                    label, length, wrapped = _fields(about, comments, v)
-                    broken |= wrapped
+                    label, length, split = _fields(about, comments, v)
+                    broken |= split
                 else:
                     label, _, length = about.partition(":")
                 labels[v], lengths[v] = label, _length(length) if length else None
@@ -65,11 +65,12 @@ def parse_tree(source: Source, text: str, start: int = 0) -> tuple[Tree, Comment
             closed, parent = parent, parents[parent]
     if parent >= 0:
         raise _malformed(source, text, "it is cut short, or a '(' is never closed", node.start(2))
-    if broken or _is_wrapped(text[start : node.end()]):
+    if (wrapped := _is_wrapped(text[start : node.end()])) or broken:
         labels[:] = [label.replace("\n", "") for label in labels]
         comments = {v: [comment.replace("\n", "") for comment in found] for v, found in comments.items()}
     if broken:
-        source.notes.append("lines that break inside a name or a number were joined")
+        remark = source.notes.append if wrapped else source.notes.warn
+        remark("lines that break inside a name or a number were joined")
     return tree, comments
 
 

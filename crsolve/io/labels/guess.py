@@ -90,7 +90,7 @@ def _holds_names(column: _Column) -> bool:
     if len(column.distinct) < len(column.values) or column.word in ("color", "colour"):
         return False
     if (column.j == 0 and column.table.unnamed_first) or column.word in (*NAMING_ATTRIBUTES, "id", "sharedname"):
-        return column.word != "label" or len(column.table.header) > 2
+        return column.word != "label" or len(column.table.header) - column.table.unnamed_first > 2
     return len(column.values) >= _ENOUGH_VALUES and not lineage.is_lineage(column.distinct)
 
 

@@ -89,7 +89,8 @@ class Join:
         ]:
             example = " for ".join(contrasted(loose[0][0], key.directory.names[loose[0][1]], width=40))
             notes.append(f"{counted(len(loose), 'name')} matched only in another spelling, such as {example}")
-        return self._checked(Labels(table, key.owners, [key.column]), key.column)
+        copies = [j for j, column in enumerate(table.columns) if column == cells and table.unnamed_first]
+        return self._checked(Labels(table, key.owners, copies or [key.column]), key.column)
 
     def _require_names_whole(self, table: Table, key: Key) -> None:
         """A row that is too long and matches nothing may have had its name split, or moved to another column."""

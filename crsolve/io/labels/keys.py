@@ -97,7 +97,7 @@ def _warn_of_rival(table: Table, key: Key, rivals: list[Key]) -> None:
     """A column headed as names may be the right one after all, if it ties many rows to other vertices."""
     for rival in rivals if folded(table.header[key.column]) not in ID_HEADINGS else ():
         differing = sum(bool(b) and a != b for a, b in zip(key.owners, rival.owners, strict=True))
-        if differing > key.matched / 2:
+        if min(differing, rival.matched) > key.matched / 2:
             ours, theirs = contrasted(table.header[key.column], table.header[rival.column])
             counts = f"column {ours} matches {key.matched:,} vertices and was used, and {theirs} {rival.matched:,}"
             table.source.notes.warn(f"{counts} (--id chooses)")

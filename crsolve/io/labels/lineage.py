@@ -65,6 +65,8 @@ class Lineage:
         Per level, the taxon without its prefix, and the letter of its rank or nothing.
     top, depth
         The level of the domain, which is 1 below a 'Root', and the number of levels from there to the last name.
+    deep
+        Whether it comes from a taxonomy with more levels than the usual seven.
     """
 
     def __init__(self, text: str) -> None:
@@ -76,6 +78,7 @@ class Lineage:
         self.names = [prefix[4] if prefix else taxon for prefix, taxon in zip(prefixes, self.taxa, strict=True)]
         self.top = int(self.names[0].lower() in ("root", "cellular organisms"))
         self.depth = max((i + 1 for i, name in enumerate(self.names) if name.strip("_")), default=0) - self.top
+        self.deep = self.depth > _SPECIES + 1
 
     def level(self, rank: str) -> int | None:
         """Where a rank from `canonical` stands, which may be beyond the end. None if the lineage does not tell."""
@@ -84,7 +87,7 @@ class Lineage:
         if any(self.marks):
             return next((self.marks.index(x) for x in _LETTERS[rank] if x in self.marks), len(self.names))
         usual = RANKS.index(rank) if rank in RANKS else 0
-        if self.depth <= _SPECIES + 1 or not usual or (genus := self._genus()) == self.top + _GENUS:
+        if not self.deep or not usual or (genus := self._genus()) == self.top + _GENUS:
             return self.top + usual
         return None if genus is None or usual < _GENUS else genus + usual - _GENUS
 
@@ -98,6 +101,17 @@ class Lineage:
             if re.fullmatch(r"[^ _]+(?:_X+)?", genus) and re.match(re.escape(genus) + "[ _][a-z]{2}", species):
                 return i
         return None
+
+
+def split(texts: Iterable[str]) -> dict[str, Lineage]:
+    """Text → lineage. In a domain whose lineages are mostly deep, a short one is a deep one that ends early."""
+    lineages = {text: Lineage(text) for text in texts}
+    balance: Counter[str] = Counter()
+    for lineage in lineages.values():
+        balance["".join(lineage.names[: lineage.top + 1])] += 1 if lineage.level("phylum") is None else -1
+    for lineage in lineages.values():
+        lineage.deep |= balance["".join(lineage.names[: lineage.top + 1])] > 0
+    return lineages
 
 
 def canonical(rank: str) -> str:

@@ -31,7 +31,7 @@ class LineageColumn:
 
     @cached_property
     def lineages(self) -> dict[str, Lineage]:
-        return {text: Lineage(text) for text in dict.fromkeys(self.texts) if not self.missing(text)}
+        return lineage.split(text for text in dict.fromkeys(self.texts) if not self.missing(text))
 
     @property
     def ranks(self) -> list[str]:
@@ -108,8 +108,11 @@ class RankColumns:
         texts = self.labels.cells(j)
         if self.labels.vetted:
             return ["" if self.missing(text) else text for text in texts]
-        unknown = {text for text in set(texts) if lineage.is_unknown(lineage.bare(text), "", self.missing)}
-        return ["" if text in unknown or self.missing(text) else text for text in texts]
+        ordered = list(self.columns.values())
+        parents = self.labels.table.columns[ordered[ordered.index(j) - 1] if j in ordered else j]
+        pairs = list(zip(texts, parents, strict=True))
+        unknown = {(a, b) for a, b in set(pairs) if lineage.is_unknown(lineage.bare(a), lineage.bare(b), self.missing)}
+        return ["" if pair in unknown or self.missing(pair[0]) else pair[0] for pair in pairs]
 
 
 Taxonomy = LineageColumn | RankColumns

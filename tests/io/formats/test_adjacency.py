@@ -20,6 +20,10 @@ from tests.files import edge_names, pairs, put, refusal, warnings_in
         "a 0 1 0\nb 1 0 1\nc 0 1 0",
         ",a,b,c\na,,,\nb,x,,\nc,,x,",
         ",c,a,b\na,FALSE,NA,TRUE\nb,TRUE,TRUE,NA\nc,NA,FALSE,TRUE",
+        ",a,b,c,Sum\na,0,1,0,1\nb,1,0,1,2\nc,0,1,0,1\nSum,1,2,1,4",
+        ",a,b,c,note\n,-,-,-\na,0,1,0,new\nb,1,0,1\nc,0,1,0",
+        "c,b,a,\n0,1,0,a\n1,0,1,b\n0,1,0,c",
+        '"V1" "V2" "V3"\n"a" 0 1 0\n"b" 1 0 1\n"c" 0 1 0',
         "a b\nb a c\nc b",
         "a: b\nb: c\nc:",
         "b;a;c\na\nc",
@@ -75,6 +79,8 @@ def test_lists_of_neighbors():
     instance = read(put("g.csv", "Ida;Jon\nJon;Kai;Lea\nMo\nNia;Ida;Kai;Lea;Jon\n"))
     assert (instance.num_vertices, instance.num_edges) == (6, 7)
     assert read(put("g.txt", "1 2 4\n2 1 3\n3 2 4\n4 1 3")).num_edges == 4
+    for star in "1 2 3 4\n2 1\n3 1\n4 1", "hub a b c\na\nb\nc":
+        assert read(put("g.txt", star)).edges.tolist() == [[0, 1], [0, 2], [0, 3]]
 
 
 def test_one_more_number_may_be_a_weight_or_a_neighbor():
@@ -95,7 +101,8 @@ def test_a_matrix_of_distances_is_pointed_out(caplog):
         ("g.mtx", "%%MatrixMarket matrix coordinate real general\n2 3 0", "2 rows and 3 columns"),
         ("g.mtx", "3 3 2\n1 2", "ends after 1 of its 2 entries"),
         ("g.mtx", "3 3 1\n1 4", "line 2: there is no vertex 4"),
-        ("g.mtx", "1 2\n2 3", "--format edges"),
+        ("g.csv", ",a,b,c\na,0,1,0\nb,1,0,much\nc,0,1,0", "line 3: 'much' in the adjacency matrix is no number"),
+        ("g.csv", ",a,b,c\na,0,1,0\nb,1,0,1\nd,0,1,0", "'d' as a row or as a column, but not as both"),
         ("g.mtx", "9000000000 9000000000 1\n1 2", "more than the limit"),
         ("g.mtx", "%%MatrixMarket matrix array real general\n100000 100000\n1", "more than the limit"),
         ("g.col", "p edge 3 3\ne 1 2", "ends after 1 of its 3 edges"),

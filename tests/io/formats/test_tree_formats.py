@@ -77,7 +77,7 @@ def require_the_tree(graph, underscore="_"):
 @pytest.mark.parametrize("name", SAMPLES)
 def test_by_extension_and_by_content(name):
     require_the_tree(put(name, SAMPLES[name]))
-    require_the_tree(put("tree", SAMPLES[name]))
+    require_the_tree(put("best.fasta", SAMPLES[name]))
 
 
 @pytest.mark.parametrize("name", ["t.xml", "t.nexml", "t.json"])

@@ -69,6 +69,16 @@ def test_a_few_deep_lineages_are_left_out_with_a_warning(caplog):
     assert "1 lineage left uncolored, with more than 7 levels" in warnings_in(caplog)
 
 
+def test_a_deep_lineage_that_ends_early_is_not_cut_by_position():
+    deep = [f"Eukaryota;a;b;c;d;e;f;{genus};{genus}_alba" for genus in ("Ulva", "Chara")]
+    assert taxa([*deep, "Eukaryota;a;b;c;d;e", "Bacteria;P;C;O;F;G"], "genus") == ["Ulva", "Chara", None, "G"]
+
+
+def test_a_gap_that_pr2_has_filled():
+    assert taxa(["E;Alveolata;Alveolata_X", "E;Alveolata;Ciliata"], 3) == [None, "Ciliata"]
+    assert by_columns(["O,F,F_X,", "O,F,G_X,"], "genus") == [None, "G_X"]
+
+
 def test_levels_from_the_end():
     assert taxa(["B;F;Ulva", "B;Chara;"], -1) == ["Ulva", "Chara"]
     assert "unknown rank '0'" in refusal("t.nwk", "x.tsv", rank=0)

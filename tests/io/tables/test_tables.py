@@ -90,6 +90,7 @@ def test_another_code_page(caplog):
     assert "UTF-8" not in caplog.text
     assert labelled("a,Синий жук\n".encode("cp1251")).colors == ("Синий жук",)
     assert labelled("a,東京\n".encode("shift_jis"), encoding="shift_jis").colors == ("東京",)
+    assert "give --encoding" in refusal("e.txt", put("n.csv", "a,北京大学\n".encode("gbk")))
     labelled("a,rosé\n".encode("cp1252"))
     assert "n.csv is not UTF-8 and was read as Windows-1252" in caplog.text
 

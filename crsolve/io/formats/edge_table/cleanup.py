@@ -4,13 +4,13 @@ import re
 from collections.abc import Container
 
 from crsolve.io.formats.edge_table.endpoints import Ends
-from crsolve.io.spelling import folded, numeric, unfloated
+from crsolve.io.spelling import folded, is_total, numeric, unfloated
 from crsolve.io.tables.table import Table
 from crsolve.messages import contrasted, counted, quoted
 
 _ABSENT = frozenset({"NA", "NaN", "nan", "NULL", "#N/A", "\\N"})
-_TOTAL = re.compile(r"(?:grand)?(?:totals?|totale|sum|summe|gesamt|gesamtergebnis|totalgénéral)")
 _WEIGHTS = frozenset({"weight", "weights", "value", "count", "freq", "frequency", "n", "edge", "connected", "adjacent"})
+_FRACTION = re.compile(r"-?\d*+[.,]0*+[1-9]\d*")
 _ZERO = re.compile(r"[+-]?0+(?:[.,]0*)?(?:e[+-]?0+)?|false", re.IGNORECASE)
 
 
@@ -24,11 +24,11 @@ def _long_rows(table: Table, ends: Ends, names: Container[str]) -> None:
 
 
 def _row_of_totals(table: Table, ends: Ends, names: Container[str]) -> None:
-    """The last row says 'Total' and names no vertex of another row, or else no two."""
+    """The last row says 'Total', which is no vertex elsewhere, and has no second endpoint or a sum in its place."""
     if len(ends.tails) < 2:
         return
     word = next(filter(None, (column[-1] for column in table.columns)), "")
-    if not _TOTAL.fullmatch(folded(word)):
+    if not is_total(word):
         return
     last = {ends.tails[-1], ends.heads[-1]} - {"", "-", word}
     others = {*ends.tails[:-1], *ends.heads[:-1]}
@@ -84,7 +84,7 @@ def _rows_of_weight_zero(table: Table, ends: Ends, names: Container[str]) -> Non
     rows = f"{counted(count, 'row')} with {quoted(min(zeros))} in column {quoted(table.header[found[0]])}"
     if (named or count > 1) and count < len(column) and _lists_all_pairs(ends):
         table.source.notes.warn(f"{rows} gave no edge, since the table lists all pairs")
-        ends.alone = ends.tails + ends.heads
+        ends.alone = list(filter(None, ends.tails + ends.heads))
         ends.tails, ends.heads = (
             [x for x, cell in zip(side, column, strict=True) if cell not in zeros] for side in (ends.tails, ends.heads)
         )
@@ -116,6 +116,29 @@ def _dropped_cells(table: Table, ends: Ends, names: Container[str]) -> None:
         table.source.notes.warn(f"further cells in some rows, {example}, not used (--format adjlist reads neighbors)")
 
 
+def _measurements(table: Table, ends: Ends, names: Container[str]) -> None:
+    """Fractions beside names are weights more often than vertices."""
+    for side, other in (ends.tails[:100], ends.heads[:100]), (ends.heads[:100], ends.tails[:100]):
+        fraction = next(filter(_FRACTION.fullmatch, side), None)
+        if fraction and fraction not in names and numeric(side) and not any(map(_FRACTION.fullmatch, other)):
+            table.source.notes.warn(
+                f"numbers such as {quoted(fraction)} read as vertices (--endpoints chooses columns)"
+            )
+
+
+def _rows_without_two_endpoints(table: Table, ends: Ends, names: Container[str]) -> None:
+    """A row with one endpoint gives a vertex. If many rows are such, the table may lack a column."""
+    notes = table.source.notes
+    if not ends.tails:
+        notes.warn(f"{table.source.path.name} has no edges")
+    if "" in ends.tails or "" in ends.heads:
+        whole = [(u, v) for u, v in zip(ends.tails, ends.heads, strict=True) if u and v]
+        remark = notes.append if len(whole) > 0.75 * len(ends.tails) else notes.warn
+        remark(f"{counted(len(ends.tails) - len(whole), 'row')} without two endpoints gave no edge")
+        ends.alone = list(filter(None, ends.tails + ends.heads + ends.alone))
+        ends.tails, ends.heads = [u for u, _ in whole], [v for _, v in whole]
+
+
 # Each step may change the endpoints, add to the notice, or refuse the table.
 STEPS = (
     _long_rows,
@@ -125,4 +148,6 @@ STEPS = (
     _absent_endpoints,
     _rows_of_weight_zero,
     _dropped_cells,
+    _measurements,
+    _rows_without_two_endpoints,
 )

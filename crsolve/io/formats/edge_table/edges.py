@@ -2,7 +2,7 @@
 
 from collections.abc import Container, Sequence
 
-from crsolve.io.formats import adjacency
+from crsolve.io.formats import adjacency_list, adjacency_matrix
 from crsolve.io.formats.edge_table import cleanup, evidence
 from crsolve.io.formats.edge_table.endpoints import find_ends, usual_pair
 from crsolve.io.formats.edge_table.start import Top, find_start
@@ -21,25 +21,21 @@ def parse(source: Source, endpoints: Sequence[str] = (), names: Container[str] =
     sheet = _edge_sheet(sheets(source))
     _drop_comments(sheet)
     adopt_remark(sheet, [*endpoints, *(sheet.remark if usual_pair(sheet.remark) else ())])
-    if not sure and (square := adjacency.find_square(sheet)):
-        return adjacency.from_square(sheet, square)
+    if not sure and (network := adjacency_matrix.find(sheet)):
+        return network
     if (width := usual_width(sheet.rows)) < 2:
         raise source.error(_NO_GRAPH)
     top, has_header = find_start(Top(sheet.rows, width, endpoints, names))
     if not sure:
         evidence.refuse_other_texts(sheet, top, has_header, names)
-        if not has_header and (rows := adjacency.find_lists(sheet, top, names)):
-            return adjacency.from_lists(source, rows)
+        if not has_header and (network := adjacency_list.find(sheet, top, names)):
+            return network
         evidence.require_table(sheet, top, has_header, names)
     table = as_table(sheet, top, has_header)
     ends = find_ends(table, endpoints, names)
     for step in cleanup.STEPS:
         step(table, ends, names)
-    if "" not in ends.tails and "" not in ends.heads:
-        return from_pairs(ends.tails, ends.heads, ends.alone)
-    whole = [(u, v) for u, v in zip(ends.tails, ends.heads, strict=True) if u and v]
-    source.notes.append(f"{counted(len(ends.tails) - len(whole), 'row')} without two endpoints gave no edge")
-    return from_pairs([u for u, _ in whole], [v for _, v in whole], filter(None, ends.tails + ends.heads + ends.alone))
+    return from_pairs(ends.tails, ends.heads, ends.alone)
 
 
 def _edge_sheet(found: list[Sheet]) -> Sheet:

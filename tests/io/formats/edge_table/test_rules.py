@@ -100,6 +100,14 @@ def test_zeros_in_a_table_of_all_pairs_are_no_edges(keep, caplog):
     assert "gave no edge, since the table lists all pairs" in warnings_in(caplog)
 
 
+def test_a_table_that_may_lack_a_column(caplog):
+    read(put("e.csv", "who,mass\na,1.5\nb,2\n"))
+    read(put("e.txt", "Jo Ash\nKim\nLu Elm\nMo\n"))
+    read(put("e.csv", "from,to\n"))
+    for warning in "numbers such as '1.5' read as vertices", "2 rows without two endpoints", "e.csv has no edges":
+        assert warning in warnings_in(caplog)
+
+
 def test_other_zeros_and_dropped_cells_are_pointed_out(caplog):
     assert read(put("e.csv", "from,to,weight\na,b,0\nb,c,2\nc,d,1\n")).num_edges == 3
     assert "1 row with '0' in column 'weight' read as edges" in warnings_in(caplog)

@@ -1,0 +1,64 @@
+"""Adjacency lists, with a vertex and its neighbors on each row, and the evidence that a table is one."""
+
+from collections.abc import Container, Sequence
+
+from crsolve.io.network import Network, from_pairs
+from crsolve.io.source import Source
+from crsolve.io.spelling import numeric
+from crsolve.io.tables.delimited import Row, Sheet
+from crsolve.io.tables.table import sheets
+from crsolve.messages import counted, quoted
+
+
+def parse(source: Source) -> Network:
+    return _network(source, [row for row in sheets(source)[0].rows if not row[0].startswith("#")])
+
+
+def find(sheet: Sheet, top: int, names: Container[str]) -> Network | None:
+    """The list in a sheet without a header. A row above ``top`` is part of it if it is one word or has a vertex."""
+    body = sheet.rows[top:]
+    cells = set().union(*body) if top else set()
+    rows = [x for x in sheet.rows[:top] if not cells.isdisjoint(x) or (len(x) == 1 and " " not in x[0])] + body
+    if _has_colons(rows) or _is_symmetric(rows):
+        return _network(sheet.source, rows)
+    widths = set(map(len, rows))
+    if max(widths) < 3 or len(widths) == 1:
+        return None
+    further = {cell for row in rows for cell in row[2:] if cell}
+    vertices = {cell for row in rows for cell in row[:2]}
+    if sum(cell in vertices or (cell in names and not numeric([cell])) for cell in further) <= len(further) / 2:
+        return None
+    # No vertex has two rows in a list, or is its own neighbor. Edges with an optional weight soon break that.
+    tidy = len({row[0] for row in rows}) == len(rows) and all(len(set(row)) == len(row) for row in rows)
+    if tidy and (max(widths) > 3 or not numeric(further) or min(map(len, body)) == 1):
+        return _network(sheet.source, rows)
+    if not tidy and numeric(further) and len(widths - {1}) < 3:
+        return None
+    row = next(row for row in rows if len(row) > 2)
+    cause = f"this looks like an adjacency list, but {quoted(row[2])} could also be a weight or a remark"
+    raise sheet.source.error(f"{cause}; give --format adjlist or --format edges", sheet.numbers[sheet.rows.index(row)])
+
+
+def _has_colons(rows: Sequence[Row]) -> bool:
+    """Each row starts with 'vertex:', and some of those are neighbors too."""
+    if not all(row[0].endswith(":") for row in rows):
+        return False
+    return not {row[0][:-1] for row in rows}.isdisjoint(cell for row in rows for cell in row[1:])
+
+
+def _is_symmetric(rows: Sequence[Row]) -> bool:
+    """Each vertex has one row, and is in the rows of its neighbors."""
+    if max(map(len, rows)) < 3 or len({row[0] for row in rows}) < len(rows):
+        return False
+    lists = {row[0]: set(row[1:]) for row in rows}
+    return all(u != v and u in lists.get(v, ()) for u, neighbors in lists.items() for v in neighbors)
+
+
+def _network(source: Source, rows: Sequence[Row]) -> Network:
+    colons = all(row[0].endswith(":") for row in rows)
+    owners = [row[0].removesuffix(":") if colons else row[0] for row in rows]
+    links = [(u, v) for u, row in zip(owners, rows, strict=True) for v in row[1:] if u and v]
+    source.notes.append(f"an adjacency list of {counted(len(rows), 'row')}")
+    network = from_pairs([u for u, _ in links], [v for _, v in links], filter(None, owners))
+    network.both_ways = True
+    return network
