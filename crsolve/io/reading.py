@@ -79,9 +79,9 @@ class Reading:
             return [str(self.rank)]
         if self._labels.taxonomy is not None:
             return self._labels.taxonomy.ranks
-        if self._heading is None:
+        if self._labels.heading is None:
             raise InputError(f"{self._title}: no labels found; give them with --colors, --color or --pattern")
-        return [self._heading]
+        return [self._labels.heading]
 
     def taxa(self, rank: str | None) -> list[str | None]:
         """Each vertex's taxon at a rank, or without a rank its color."""
@@ -102,11 +102,6 @@ class Reading:
     def report(self) -> None:
         """Log the notice and the warnings."""
         self.notes.log(self._title)
-
-    @property
-    def _heading(self) -> str | None:
-        column = self._labels.column
-        return None if column is None else column[0].table.header[column[1]]
 
     def _join(self, source: Source, table: Source | Table | None) -> Colors:
         color, key, weight, rank = map(_text, (self.color, self.id, self.weight, self.rank))
@@ -135,10 +130,7 @@ class Reading:
 
     def _colors(self, rank: str | None) -> list[str | None]:
         if rank not in self._taxa:
-            if rank is None or (self.rank is None and self._labels.taxonomy is None and rank == self._heading):
-                self._taxa[rank] = self._labels.plain()
-            else:
-                self._taxa[rank] = self._labels.at(rank, alone=self.rank is not None)
+            self._taxa[rank] = self._labels.plain() if rank is None else self._labels.at(rank, self.rank is not None)
         return self._taxa[rank]
 
     def _weights(self, rank: str | None) -> list[float] | None:

@@ -25,6 +25,7 @@ def test_labels_without_ranks_and_further_columns():
     reading = Reading(star(2), put("n.csv", "id,host,sure\nt0,pig,yes\nt1,cow,\n"), color="host")
     assert (reading.ranks, reading.taxa("host")) == (["host"], [None, "pig", "cow"])
     assert reading.column("sure", "--trusted") == ["", "yes", ""]
+    assert Reading("t.nwk", "n.csv").taxa("sure") == [None, "yes", None]
     with pytest.raises(InputError, match="no labels found"):
         _ = Reading("t.nwk").ranks
 

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -35,7 +36,6 @@ class Colors:
 
     def __post_init__(self) -> None:
         self.notes = self.tables[0].table.source.notes
-        self._taxonomies: dict[tuple[type, int], Taxonomy] = {}
 
     @cached_property
     def column(self) -> Column | None:
@@ -46,6 +46,10 @@ class Colors:
         taken = self.weighed[1] if self.weighed and self.weighed[0] is first else None
         j = guess.color_column(first, taken, self.missing) if first.color is None else first.color
         return None if j is None else (first, j)
+
+    @property
+    def heading(self) -> str | None:
+        return None if self.column is None else self.column[0].table.header[self.column[1]]
 
     @cached_property
     def taxonomy(self) -> Taxonomy | None:
@@ -81,8 +85,15 @@ class Colors:
 
     def at(self, rank: str, alone: bool) -> list[str | None]:
         """The taxa at a rank. The notice says more on a rank that is read ``alone``."""
-        if not alone and self.taxonomy and rank in self.taxonomy.ranks:
-            return self._taxa(self.taxonomy, rank, alone)
+        # Where several columns could be the color, the rank may still name one of them.
+        taxonomy = heading = None
+        with suppress(InputError):
+            taxonomy = None if alone else self.taxonomy
+            heading = None if alone or taxonomy else self.heading
+        if taxonomy and rank in taxonomy.ranks:
+            return self._taxa(taxonomy, rank, alone)
+        if rank == heading:
+            return self.plain()
         for labels, j in self._candidates():
             if found := find_taxonomy(labels, j, rank, self.missing):
                 return self._taxa(found, rank, alone)

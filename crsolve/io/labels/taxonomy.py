@@ -28,12 +28,13 @@ class LineageColumn:
     def __init__(self, labels: Labels, j: int, missing: Missing) -> None:
         self.labels, self.j, self.missing = labels, j, missing
         self.texts = labels.cells(j)
+        self._cuts: dict[str, dict[str, str | None]] = {}
 
     @cached_property
     def lineages(self) -> dict[str, Lineage]:
         return lineage.split(text for text in dict.fromkeys(self.texts) if not self.missing(text))
 
-    @property
+    @cached_property
     def ranks(self) -> list[str]:
         return [r for r in lineage.ranks_in(self.lineages.values()) if any(self._cut(r).values())]
 
@@ -59,7 +60,10 @@ class LineageColumn:
         return [taxa.get(text) or "" for text in self.texts]
 
     def _cut(self, rank: str) -> dict[str, str | None]:
-        return dict(zip(self.lineages, lineage.cut(self.lineages.values(), rank, self.missing), strict=True))
+        if rank not in self._cuts:
+            taxa = lineage.cut(self.lineages.values(), rank, self.missing)
+            self._cuts[rank] = dict(zip(self.lineages, taxa, strict=True))
+        return self._cuts[rank]
 
 
 class RankColumns:
@@ -74,7 +78,7 @@ class RankColumns:
     def is_taxonomy(self) -> bool:
         return any(rank in self.columns for rank in _TELLING)
 
-    @property
+    @cached_property
     def ranks(self) -> list[str]:
         """The column that names the vertices is a rank only where its rows stand for several."""
         shared = any(len(owners) > 1 for owners in self.labels.owners)
