@@ -19,15 +19,19 @@ if TYPE_CHECKING:
     from crsolve.plotting.coloring import plot
     from crsolve.result import Progress, Result, Ties
     from crsolve.solver import relax, solve
+    from crsolve.taxonomy.auditor import audit
+    from crsolve.taxonomy.findings import Audit
 
 __version__ = "0.1.0"
 __all__ = [
+    "Audit",
     "InputError",
     "Instance",
     "Progress",
     "Result",
     "Ties",
     "Verdict",
+    "audit",
     "check",
     "plot",
     "plot_bounds",
@@ -40,12 +44,14 @@ __all__ = [
 ]
 
 _HOMES = {
+    "Audit": "taxonomy.findings",
     "InputError": "errors",
     "Instance": "instance",
     "Progress": "result",
     "Result": "result",
     "Ties": "result",
     "Verdict": "checker",
+    "audit": "taxonomy.auditor",
     "check": "checker",
     "plot": "plotting.coloring",
     "plot_bounds": "plotting.bounds",

@@ -5,6 +5,7 @@ import pytest
 
 from crsolve import InputError, Instance, check
 from tests.oracle import small_instance
+from tests.tree_oracle import MODELS, is_convex, small_tree
 
 PATH = Instance([(1, 2), (2, 3), (3, 4)], {1: "a", 2: "b", 3: "a", 4: "a"}, {1: 0.1, 2: 0.7, 3: 0.2, 4: 0})
 
@@ -38,3 +39,14 @@ def test_agrees_with_networkx(seed):
     classes = {c: graph.subgraph(v for v in graph if coloring[v] == c) for c in instance.colors}
     broken = {c for c, subgraph in classes.items() if nx.number_connected_components(subgraph) > 1}
     assert set(check(instance, coloring).disconnected) == broken
+
+
+@pytest.mark.parametrize("model", MODELS[1:])
+def test_soft_and_rooted_convexity_agree_with_their_definitions(model):
+    outcomes = set()
+    for seed in range(400):
+        rng, instance = random.Random(seed), small_tree(seed, inner=0 if model["rooted"] else 0.2)
+        kept = {v: c for v, c in instance.coloring.items() if c is not None and rng.random() < 0.7}
+        outcomes.add(expected := is_convex(instance.tree.parents, kept, **model))
+        assert (not check(instance, kept, **model).clashes) == expected
+    assert outcomes == {False, True}

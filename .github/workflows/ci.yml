@@ -24,6 +24,11 @@ jobs:
           python-version: "3.11"
           cache: pip
           cache-dependency-path: setup.cfg
+      - name: Provide a browser for the tests of report.html
+        run: |
+          command -v chromium || command -v google-chrome || sudo apt-get install --yes chromium-browser
+          # Ubuntu's default denies Chromium the namespaces that its sandbox needs.
+          sudo sysctl --write kernel.apparmor_restrict_unprivileged_userns=0
       - run: scripts/test
 
   reproduce:

@@ -10,7 +10,7 @@ from typing import Annotated, NoReturn
 
 import typer
 
-from crsolve.cli import bench, check, export, generate, info, relax, report, solve
+from crsolve.cli import audit, bench, check, export, generate, info, relax, report, solve
 from crsolve.cli.help import GroupedCommand
 from crsolve.cli.terminal import BAD_INPUT, BROKEN_PIPE, INTERRUPTED, Notices, discard_output, say
 from crsolve.errors import InputError
@@ -67,6 +67,7 @@ def _application() -> typer.Typer:
     app.callback()(_program)
     for command in (
         solve.solve,
+        audit.audit,
         check.check,
         info.info,
         relax.relax,

@@ -1,11 +1,11 @@
-"""The progress of a solve on standard error: one live line on a terminal, and plain rows elsewhere."""
+"""The progress of a solve or an audit on standard error: one live line on a terminal, and plain rows elsewhere."""
 
 import math
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
-from crsolve.cli.terminal import say
+from crsolve.cli.terminal import printable, say
 from crsolve.messages import percent
 from crsolve.result import Progress, plain_number
 
@@ -71,4 +71,32 @@ def _live() -> Iterator[Callable[[Progress], None]]:
                 live.refresh()
 
         live.refresh()
+        yield update
+
+
+@contextmanager
+def rank_bar(quiet: bool) -> Iterator[Callable[[list[str], list[str]], None] | None]:
+    """The callback for `crsolve.audit`: a bar on a terminal, and elsewhere a line for each finished rank."""
+    if quiet or not sys.stderr.isatty():
+        told: set[str] = set()
+
+        def tell(finished: list[str], ranks: list[str]) -> None:
+            for rank in (rank for rank in finished if rank not in told):
+                told.add(rank)
+                say(f"Audited {rank} ({len(told)} of {len(ranks)}).")
+
+        yield None if quiet else tell
+        return
+    from rich import progress
+    from rich.console import Console
+
+    label = progress.TextColumn("{task.description}", markup=False)
+    columns = progress.BarColumn(), progress.MofNCompleteColumn(), progress.TimeElapsedColumn(), label
+    with progress.Progress(*columns, console=Console(stderr=True), transient=True, redirect_stdout=False) as bar:
+        task = bar.add_task("reading", total=None)
+
+        def update(finished: list[str], ranks: list[str]) -> None:
+            current = next((rank for rank in ranks if rank not in finished), "")
+            bar.update(task, total=len(ranks), completed=len(finished), description=printable(current))
+
         yield update

@@ -76,9 +76,9 @@ def _changes(instance: Instance, result: Result) -> list[list[str]]:
     return [[*row(v), _OPTIMA[verdicts[v]]] for v in vertices]
 
 
-def aligned(header: Sequence[str], rows: Sequence[Sequence[str]], option: str) -> list[str]:
+def aligned(header: Sequence[str], rows: Sequence[Sequence[str]], option: str, most: int = LISTED_ROWS) -> list[str]:
     """The first rows of a table, and the option that gives all of them."""
-    shown = [[" ".join(cell.splitlines()) for cell in row] for row in (header, *rows[:LISTED_ROWS])]
+    shown = [[" ".join(cell.splitlines()) for cell in row] for row in (header, *rows[:most])]
     widths = [max(map(len, column)) for column in zip(*shown, strict=True)]
     lines = ["  ".join(cell.ljust(width) for cell, width in zip(row, widths, strict=True)).rstrip() for row in shown]
-    return lines + [f"... and {len(rows) - LISTED_ROWS:,} more; {option} lists them all"] * (len(rows) > LISTED_ROWS)
+    return lines + [f"... and {len(rows) - most:,} more; {option} lists them all"] * (len(rows) > most)

@@ -16,9 +16,9 @@ from crsolve.io.spelling import natural
 from crsolve.io.tree import tree_of
 from crsolve.messages import counted, percent
 from crsolve.plotting.panel import Panel
-from crsolve.plotting.style import FONT, INK, PLAIN, WIDTH, label, palette, save_figure
+from crsolve.plotting.style import FONT, INK, PLAIN, TIED, WIDTH, label, palette, save_figure
 from crsolve.plotting.trees import TreeDrawing
-from crsolve.result import Result, plain_number
+from crsolve.result import Result, model_name, plain_number
 
 _LEGEND_COLORS = 45
 # Inches for the titles, and for a row of the legend.
@@ -32,10 +32,14 @@ def plot(instance: Instance, result: Result, path: FilePath | None = None) -> Fi
     """
     before, after = instance.labels, np.array(resolve(instance, result.coloring), dtype=np.int32)
     recolored = (before >= 0) & (before != after)
+    tied = np.zeros_like(recolored)
+    if result.ties is not None:
+        unsure = {*result.ties.sometimes, *set(result.ties.undecided).intersection(result.recolored)}
+        tied[[instance.index[v] for v in unsure]] = True
     by_size = np.argsort(-np.bincount(before[before >= 0], minlength=instance.num_colors), kind="stable")
     colors = palette(instance.num_colors)[np.argsort(by_size)]
     if (tree := tree_of(instance)) is not None:
-        drawing: Any = TreeDrawing(instance, tree)
+        drawing: Any = TreeDrawing(instance, tree, after if result.polytomies == "soft" else None)
     else:
         from crsolve.plotting.networks import NetworkDrawing
 
@@ -43,14 +47,17 @@ def plot(instance: Instance, result: Result, path: FilePath | None = None) -> Fi
     entries = _color_entries(instance, by_size.tolist(), colors)
     if (drawing.dotted & (before < 0)).any():
         entries.append((_dot("white", "#8c8c8c", size=4), "no color"))
-    entries.append((_dot("white", INK, drawing.marker, 5), "recolored"))
+    entries.append((_dot("white", INK, drawing.marker, 5), "recolored" + " in every optimum" * bool(result.ties)))
+    if result.ties is not None:
+        mark = _dot("white", INK, "o", 5.5) if drawing.marker == "D" else _dot("white", TIED, "_", 3)
+        entries.append((mark, "in some optima" + ", or undecided" * bool(result.ties.undecided)))
     columns = _legend_columns([text for _, text in entries])
     foot = _ROW * math.ceil(len(entries) / columns) + 0.1
     height = _TITLE + drawing.height + foot
     figure = Figure(figsize=(WIDTH, height))
     for left, labels, title in zip((0.0, 0.51), (before, after), _titles(instance, result), strict=True):
         axes = figure.add_axes((left, foot / height, 0.49, drawing.height / height))
-        drawing.draw(Panel(axes, labels, colors, recolored))
+        drawing.draw(Panel(axes, labels, colors, recolored & ~tied, tied))
         axes.set_axis_off()
         axes.set_title(title, fontsize=FONT + 1.5, loc="left", color=INK, **PLAIN)
     _legend(figure, entries, columns)
@@ -63,6 +70,8 @@ def _titles(instance: Instance, result: Result) -> tuple[str, str]:
     colored = counted(int((instance.labels >= 0).sum()), "colored vertex")
     cost = "" if (instance.weights == 1).all() else f" at cost {plain_number(result.cost):.6g}"
     quality = "optimal" if result.status == "optimal" else f"gap {percent(result.gap)}"
+    model = model_name(result.polytomies, result.rooted)
+    quality += f"; {model.replace(' polytomies', '') if result.rooted else model}" * bool(model)
     return (
         f"Before: {colored}, {counted(instance.num_colors, 'color')}",
         f"After: {len(result.recolored):,} recolored{cost} ({quality})",

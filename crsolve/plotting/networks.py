@@ -48,7 +48,7 @@ class NetworkDrawing:
     def _names(self, panel: Panel, diameter: float) -> None:
         """Name all vertices of a small graph, and else the recolored ones if they are few."""
         small = len(self.points) <= _MOST_NAMES
-        named = np.flatnonzero(panel.recolored | small)
+        named = np.flatnonzero(panel.recolored | panel.tied | small)
         if not len(named) or not (small or len(named) <= _MOST_MARKED_NAMES):
             return
         across, up = np.ptp(self.points, axis=0) + 1e-9

@@ -16,12 +16,16 @@ _MOST_SHAPES = 30_000
 
 @dataclass(frozen=True)
 class Panel:
-    """Axes, a color position or -1 per vertex, an RGB row per color, and which vertices are recolored."""
+    """Axes, a color position or -1 per vertex, an RGB row per color, and which vertices are recolored.
+
+    With ties, ``recolored`` has the sure ones, and ``tied`` those that only some optima recolor, or may.
+    """
 
     axes: Axes
     labels: Ints
     palette: Floats
     recolored: Bools
+    tied: Bools
 
     def lines(self, segments: Floats, labels: ArrayLike, width: float, faint: float = 1, strong: float = 1) -> None:
         """Segments in their colors above those in gray, with these opacities."""
@@ -35,14 +39,15 @@ class Panel:
             self.axes.add_collection(lines)
 
     def dots(self, points: Floats, shown: Bools, diameter: float) -> None:
-        """Vertices as dots of a diameter in points. The recolored ones are outlined diamonds, on top."""
+        """Vertices as dots of a diameter in points. The recolored ones are outlined diamonds, the tied ones rings."""
         fills = np.vstack((self.palette, (1, 1, 1)))[self.labels]
-        plain, blank = shown & ~self.recolored, self.labels < 0
+        plain, blank = shown & ~self.recolored & ~self.tied, self.labels < 0
         outline = min(0.7, diameter / 7)
         for chosen, marker, scale, edge, width in (
             (plain & blank, "o", 0.7, "#8c8c8c", outline),
             (plain & ~blank, "o", 1, "white", outline / 2),
             (shown & self.recolored, "D", 0.95, INK, outline * 1.3),
+            *[(shown & self.tied, "o", 1.1, INK, outline * 1.3)] * bool(self.tied.any()),
         ):
             x, y = points[chosen].T
             dots = self.axes.scatter(x, y, (diameter * scale) ** 2, fills[chosen], marker=marker, edgecolors=edge)

@@ -21,7 +21,7 @@ from crsolve.plotting import SUFFIXES
 WIDTH = 7.2
 FONT = 7.5
 DPI = 250
-INK, FAINT = "#1a1a1a", "#b8b8b8"
+INK, TIED, FAINT = "#1a1a1a", "#7a7a7a", "#b8b8b8"
 # Users' names are neither mathematics nor TeX.
 PLAIN: dict[str, Any] = {"parse_math": False, "usetex": False}
 

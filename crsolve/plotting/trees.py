@@ -1,15 +1,16 @@
 """A tree with its root on the left, its leaves in a ladder, and a strip of their colors on the right."""
 
 import math
+from collections import Counter
 
 import numpy as np
 from matplotlib.collections import PolyCollection
 
-from crsolve.graph import Floats
+from crsolve.graph import Floats, Ints
 from crsolve.instance import Instance
 from crsolve.io.tree import Tree
 from crsolve.plotting.panel import Panel
-from crsolve.plotting.style import FONT, INK, PLAIN, label
+from crsolve.plotting.style import FONT, INK, PLAIN, TIED, label
 
 _MOST_NAMES = 80
 # Lengths are ignored where a few long branches would leave most of the tree less than this share of the width.
@@ -17,12 +18,16 @@ _LEAST_SPREAD = 0.4
 
 
 class TreeDrawing:
-    """The layout that both panels share: x runs from 0 to 1, and the leaves are at y = 0, -1, -2, ..."""
+    """The layout that both panels share: x runs from 0 to 1, and the leaves are at y = 0, -1, -2, ...
 
-    def __init__(self, instance: Instance, tree: Tree) -> None:
+    ``soft`` is the coloring, if any, whose colors pass through uncolored vertices.
+    """
+
+    def __init__(self, instance: Instance, tree: Tree, soft: Ints | None = None) -> None:
         self.instance, self.parents = instance, np.array(tree.parents)
         children = tree.children()
         order = _ladder(tree.root, children)
+        self.soft, self.carried = soft, None if soft is None else _carried(tree, order, soft)
         self.leaves = np.array([v for v in order if not children[v]])
         self.inner = np.array([v for v in order if children[v]], dtype=int)
         y = np.zeros(len(order))
@@ -49,7 +54,8 @@ class TreeDrawing:
         forks = np.stack([np.column_stack((x[self.inner], self.spans[self.inner, end])) for end in (0, 1)], axis=1)
         # Without its dot, a leaf shows its color on its branch.
         tinted = (labels[above] == labels[below]) | (np.isin(below, self.leaves) & ~self.dotted[below])
-        colors = np.concatenate((np.where(tinted, labels[below], -1), labels[self.inner]))
+        plain = self.carried[below] if self.carried is not None and labels is self.soft else -1
+        colors = np.concatenate((np.where(tinted & (labels[below] >= 0), labels[below], plain), labels[self.inner]))
         panel.lines(np.concatenate((branches, forks)), colors, width=min(max(pitch * 0.7, 0.3), 1.4))
         panel.dots(self.points, self.dotted, min(max(pitch * 2.4, 1.5), 5))
         if self.named:
@@ -64,14 +70,16 @@ class TreeDrawing:
         for v, name in zip(self.leaves, names, strict=True):
             text = panel.axes.annotate(name, self.points[v], (5, 0), textcoords="offset points", color=INK, **PLAIN)
             text.set(fontsize=FONT - 1, va="center", weight="bold" if panel.recolored[v] else "normal")
+            text.set(style="italic" if panel.tied[v] else "normal")
         panel.axes.set_xlim(-0.02, 1 / (0.95 - 0.016 * max(map(len, names))))
 
     def _strip(self, panel: Panel) -> None:
-        """A bar in each leaf's color, and beside it a black one where the leaf is recolored."""
+        """A bar in each leaf's color, and beside it a black one where the leaf is recolored, or a gray one."""
         colored, changed = self.leaves[panel.labels[self.leaves] >= 0], self.leaves[panel.recolored[self.leaves]]
         for leaves, left, right, fills in (
             (colored, 1.02, 1.08, panel.palette[panel.labels[colored]]),
-            (changed, 1.09, 1.115, INK),
+            (self.leaves[panel.tied[self.leaves]], 1.09, 1.105, TIED),
+            (changed, 1.09, 1.125, INK),
         ):
             ys = self.points[leaves, 1]
             bars = [[(left, y - 0.5), (right, y - 0.5), (right, y + 0.5), (left, y + 0.5)] for y in ys]
@@ -101,6 +109,18 @@ def _ladder(root: int, children: list[list[int]]) -> list[int]:
         order.append(stack.pop())
         stack += reversed(children[order[-1]])
     return order
+
+
+def _carried(tree: Tree, order: list[int], labels: Ints) -> Ints:
+    """Per vertex, the color that lies on both sides of the branch above it, or -1."""
+    colors, carried = labels.tolist(), np.full(len(order), -1, np.int32)
+    sizes, arrived = Counter(colors), [Counter([c] * (c >= 0)) for c in colors]
+    for v in reversed(order[1:]):
+        for c, count in arrived[v].items():
+            if count < sizes[c]:
+                carried[v] = c
+                arrived[tree.parents[v]][c] += count
+    return carried
 
 
 def _depths(tree: Tree, order: list[int], leaves: np.ndarray) -> tuple[Floats, float | None]:

@@ -10,7 +10,7 @@ counts only what a color gains over that. Most stray leaves then never enter a s
 """
 
 import heapq
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from itertools import accumulate
 from typing import Any, NamedTuple
 
@@ -24,7 +24,7 @@ from crsolve.trees.tuning import TUNING
 TAKEN = 1
 EMPTY = (0, 0)
 
-# The units that earn a value are None, a range, or a pair of such.
+# The units that earn a value are None, a range, or a sequence of such.
 States = dict[tuple[int, int], tuple[int, Any]]
 
 
@@ -33,8 +33,8 @@ class Table(NamedTuple):
     inside: dict[int, int]  # the bit of each color that also lies outside → its weight in here
 
 
-def solve(part: Part, weights: list[int], stop: Callable[[], bool]) -> tuple[Bools, bool] | None:
-    """The units to keep, and whether that is proved optimal; None if ``stop`` ended it. Weights must be positive."""
+def solve(part: Part, weights: list[int], stop: Callable[[], bool]) -> tuple[Bools, bool]:
+    """The units to keep, and whether that is proved optimal. The weights must be positive."""
     program = _Program(part, weights)
     tables: dict[int, Table] = {}
     for v in reversed(range(part.tree.n)):
@@ -43,12 +43,23 @@ def solve(part: Part, weights: list[int], stop: Callable[[], bool]) -> tuple[Boo
             program.offer_clades(v, tables)
         for child in _order(part, v):
             if program.work >= program.next_look:
-                program.next_look = program.work + 5_000
+                program.next_look = program.work + TUNING.pairs_per_look
                 if stop():
-                    return None
+                    return program.kept(_salvaged(tables.values())), False
             table = program.merged(table, tables.pop(child))
         tables[v] = program.closed(v, table)
     return program.kept(tables[0].states[EMPTY][1]), program.exact
+
+
+def _salvaged(tables: Iterable[Table]) -> Any:
+    """From each finished subtree in turn, the best units whose colors no earlier one has used."""
+    spent, units = 0, list[Any]()
+    for table in tables:
+        fitting = (state for state in table.states if not state[0] and not state[1] & spent)
+        best = max(fitting, key=lambda state: table.states[state][0])
+        spent |= best[1]
+        units.append(table.states[best][1])
+    return units
 
 
 def _order(part: Part, v: int) -> list[int]:

@@ -88,7 +88,7 @@ class TreeSearch:
         """The quick parts come first, with their ties. The others share the time that is left."""
         parts = range(len(self.standings))
         hard = [i for i in sorted(parts, key=lambda i: len(self.weights[i])) if not self._program(i)]
-        self._find_ties(sorted(set(parts) - set(hard)))
+        self._find_ties(sorted(set(parts) - set(hard)), easy=True)
         if not all(fits_in_memory(self.skeleton.parts[i]) for i in hard):
             logging.getLogger("crsolve").warning("The labels are too scattered to prove an optimum in this memory.")
         for turn in range(2):
@@ -97,7 +97,7 @@ class TreeSearch:
                 if not self._stop() and not self.within_gap:
                     seconds = (self.deadline - self.clock.elapsed()) / (1 if turn else len(waiting) - served)
                     self._branch(i, self.weights[i], self.standings[i], seconds, partial(self._record, i))
-        self._find_ties(hard)
+        self._find_ties(hard, easy=False)
 
     def kept(self) -> Bools:
         return self.skeleton.spread([standing.kept for standing in self.standings], True) & (self.color >= 0)
@@ -132,19 +132,15 @@ class TreeSearch:
 
     def _program(self, i: int) -> bool:
         """Run the dynamic program on a part. Returns whether that proved it."""
-        old, new = self.standings[i], self._dynamic(i, self.weights[i])
-        if new is not None and new.value >= old.value:
-            self._record(i, new)
-        return self.standings[i].value == self.standings[i].bound
+        self._record(i, best := self._dynamic(i, self.weights[i], self.standings[i]))
+        return best.value == best.bound
 
-    def _dynamic(self, i: int, weights: list[int]) -> Standing | None:
+    def _dynamic(self, i: int, weights: list[int], start: Standing) -> Standing:
         scale = sum(self.lots[i]) + 1
         drawn = [weight * scale + lot for weight, lot in zip(weights, self.lots[i], strict=True)]
-        if (found := dynamic.solve(self.skeleton.parts[i], drawn, self._stop)) is None:
-            return None
-        kept, exact = found
+        kept, exact = dynamic.solve(self.skeleton.parts[i], drawn, self._stop)
         value = sum(compress(weights, kept.tolist()))
-        return Standing(kept, value, value if exact else sum(weights))
+        return Standing(kept, value, value if exact else start.bound) if value >= start.value else start
 
     def _branch(
         self, i: int, weights: list[int], start: Standing, seconds: float, hear: Callable[[Standing], bool]
@@ -161,19 +157,20 @@ class TreeSearch:
 
         return integer.solve(part, weights, start, self.options.seed, seconds, report)
 
-    def _find_ties(self, parts: list[int]) -> None:
+    def _find_ties(self, parts: list[int], easy: bool) -> None:
         for i in parts if self.options.ties else ():
             part, (kept, value, bound, _) = self.skeleton.parts[i], self.standings[i]
             if value == bound:
                 first = Optimum(kept, part.free(kept))
-                self.verdicts[i] = find_ties(part.color[part.units], self.weights[i], first, partial(self._again, i))
+                self.verdicts[i] = find_ties(
+                    part.color[part.units], self.weights[i], first, partial(self._again, i, easy)
+                )
 
-    def _again(self, i: int, weights: list[int]) -> Optimum | None:
+    def _again(self, i: int, easy: bool, weights: list[int]) -> Optimum | None:
         """The optimum of a solved part under slightly different weights."""
         kept = self.standings[i].kept
         best = Standing(kept, sum(compress(weights, kept.tolist())), sum(weights))
-        if (found := self._dynamic(i, weights)) is not None and found.value >= best.value:
-            best = found
+        best = self._dynamic(i, weights, best) if easy else best
         if best.value < best.bound and not self._stop():
             best = self._branch(i, weights, best, self.deadline - self.clock.elapsed(), lambda _: False)
             self.nodes += best.nodes

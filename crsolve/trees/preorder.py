@@ -31,7 +31,7 @@ class Preorder(NamedTuple):
         vertices, parents, stack = list[int](), list[int](), [(root, -1, -1)]
         while stack:
             v, above, parent = stack.pop()
-            for u in head[start[v] : start[v + 1]]:
+            for u in reversed(head[start[v] : start[v + 1]]):
                 if u != above:
                     stack.append((u, v, len(parents)))
             vertices.append(v)

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 from matplotlib.collections import PathCollection
 
-from crsolve import InputError, Instance, Progress, Result, check, plot, plot_bounds, read
+from crsolve import InputError, Instance, Progress, Result, check, plot, plot_bounds, read, solve
 from crsolve.plotting.layout import layout
 from crsolve.plotting.style import palette
 from tests.files import put
@@ -82,3 +82,13 @@ def test_the_layout_is_repeatable_and_hides_no_vertex():
 def test_the_largest_classes_have_colors_of_their_own():
     colors = [tuple(row) for row in palette(1000)]
     assert all(colors.count(color) == 1 for color in colors[:45])
+
+
+def test_ties_and_soft_polytomies_are_drawn():
+    instance = read(put("a.nwk", "((A1,A2,(A4,(A3,B4))),(B1,B2,C1,C2,(D1,E1),(D2,E2)),B3,B5);"), pattern="^(.)")
+    result = solve(instance, polytomies="soft", ties=True)
+    figure = plot(instance, result)
+    assert [len(points) for points in dots(figure.axes[1])[2:]] == [1, 4]
+    texts = [text.get_text() for text in figure.legends[0].get_texts()]
+    assert {"recolored in every optimum", "in some optima"} <= set(texts)
+    assert "soft polytomies" in figure.axes[1].get_title("left")

@@ -1,6 +1,9 @@
 import functools
+import itertools
 import random
+import signal
 
+import numpy as np
 import pytest
 
 import crsolve
@@ -15,7 +18,9 @@ models = pytest.mark.parametrize("model", MODELS, ids=lambda model: f"{model['po
 
 @pytest.fixture
 def without_dynamic_program(monkeypatch):
-    return functools.partial(monkeypatch.setattr, dynamic, "solve", lambda *_: None)
+    return functools.partial(
+        monkeypatch.setattr, dynamic, "solve", lambda _, weights, stop: (np.zeros(len(weights), bool), False)
+    )
 
 
 def assert_exact(instance, model):
@@ -162,6 +167,27 @@ def test_a_limit_leaves_a_valid_coloring_and_undecided_vertices(model):
     assert result.status == "time_limit" and 0 < result.kept < exact.kept <= result.bound
     assert not result.ties.always and set(exact.ties.verdicts) <= set(result.ties.undecided)
     assert crsolve.solve(instance, time_limit=0, initial=exact, **model).kept == exact.kept
+
+
+@models
+@pytest.mark.parametrize("exact_pairs", [TUNING.pairs, 0], ids=["dynamic", "integer"])
+def test_ctrl_c_at_any_moment_leaves_nothing_false(model, exact_pairs, monkeypatch):
+    instance = scattered_tree(2, 36, 6)
+    exact = crsolve.solve(instance, ties=True, **model)
+    monkeypatch.setattr(dynamic, "TUNING", TUNING._replace(pairs_per_look=40, step_pairs=exact_pairs, beam=1))
+    monkeypatch.setattr("crsolve.solver.job._HEARTBEAT_SECONDS", 0)
+    for moment in 2, 5, 12, 25, 60:
+        calls = itertools.count()
+
+        def interrupt(_, calls=calls, moment=moment):
+            if next(calls) == moment:
+                signal.raise_signal(signal.SIGINT)
+
+        result = crsolve.solve(instance, ties=True, progress=interrupt, **model)
+        assert result.kept <= exact.kept <= result.bound
+        assert (result.status == "interrupted") == bool(result.ties.undecided) >= (moment == 2)
+        known = {v: verdict for v, verdict in exact.ties.verdicts.items() if v not in result.ties.undecided}
+        assert known == {v: verdict for v, verdict in result.ties.verdicts.items() if verdict != "undecided"}
 
 
 @models

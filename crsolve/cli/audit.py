@@ -1,0 +1,98 @@
+"""``crsolve audit``."""
+
+from itertools import groupby
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+from typer import Exit, Option
+
+import crsolve
+from crsolve.cli.flags import Input, Quiet, with_input
+from crsolve.cli.help import SEARCH, TREES
+from crsolve.cli.terminal import INTERRUPTED, say, show, silence
+from crsolve.cli.tree_flags import Polytomies, Rooted
+from crsolve.errors import InputError
+from crsolve.messages import counted
+
+if TYPE_CHECKING:
+    from crsolve.taxonomy.findings import Audit
+
+_LISTED_LEAVES = 15
+
+
+@with_input
+def audit(
+    source: Input,
+    output: Annotated[
+        Path | None, Option("--output", "-o", metavar="DIR", help="Save the tables, report.html and itol/ here.")
+    ] = None,
+    ranks: Annotated[str | None, Option(metavar="A,B", help="The ranks to audit; by default, all.")] = None,
+    polytomies: Polytomies = "soft",
+    rooted: Rooted = False,
+    pin: Annotated[
+        Path | None, Option(metavar="FILE", help="Trust the leaves named here, one a line.", rich_help_panel=TREES)
+    ] = None,
+    pin_column: Annotated[
+        str | None,
+        Option(metavar="NAME[=VALUE]", help="Trust the leaves that this column marks.", rich_help_panel=TREES),
+    ] = None,
+    time_limit: Annotated[
+        float | None, Option("--time-limit", "-t", metavar="SECONDS", help="Stop each rank after this long.")
+    ] = None,
+    threads: Annotated[int, Option(metavar="N", help="Solve this many ranks at a time.", rich_help_panel=SEARCH)] = 1,
+    quiet: Quiet = False,
+) -> None:
+    """Audit a taxonomy against a tree, at every rank.
+
+    Finds the labels that every best repair drops, those that only some do, and the taxa that fit instead.
+    """
+    from crsolve.cli.progress import rank_bar
+    from crsolve.taxonomy.findings import FILES, require_folder
+
+    if quiet:
+        silence()
+    if output is not None:
+        require_folder(output)
+        written = [*(output / name for name in FILES), *output.glob("itol/*_taxa.txt"), output / "itol" / "tree.nwk"]
+        source.protect(*written)
+        if pin is not None and pin.resolve() in map(Path.resolve, written):
+            raise InputError(f"cannot write {pin}: it is an input of this command")
+    options = {key: value for key, value in vars(source).items() if value is not None}
+    options |= {"ranks": ranks, "polytomies": polytomies, "rooted": rooted, "pin": pin, "pin_column": pin_column}
+    with rank_bar(quiet) as progress:
+        found = crsolve.audit(
+            options.pop("graph"), time_limit=time_limit, threads=threads, progress=progress, **options
+        )
+    try:
+        if output is not None:
+            found.save(output)
+    finally:
+        show(_summary(found))
+    if output is not None and not quiet:
+        say(f"Saved the tables, itol/ and the report in {output}. Open {output / 'report.html'} in a browser.")
+    if any(result.status == "interrupted" for result in found.results.values()):
+        raise Exit(INTERRUPTED)
+
+
+def _summary(found: "Audit") -> str:
+    from crsolve.cli.summary import aligned
+
+    keys = ["rank", "taxa", "labelled", "kept", "always", "sometimes", "not_monophyletic"]
+    if any(row["undecided"] or row["status"] != "optimal" for row in found.summary):
+        keys += ["undecided", "bound", "status"]
+    counts = [[row[key] if isinstance(row[key], str) else f"{row[key]:,}" for key in keys] for row in found.summary]
+    lines = aligned([key.replace("_", " ") for key in keys], counts, "-o DIR")
+    if not found.leaves:
+        return "\n".join([*lines, "", "The tree contradicts no label."])
+    decided = (row for row in found.leaves if row["verdict"] != "undecided")
+    if rows := [_leaf(list(own)) for _, own in groupby(decided, lambda row: row["leaf"])]:
+        lines += ["", f"{counted(len(rows), 'leaf')} in question, with the label at the highest such rank:"]
+        lines += aligned(("leaf", "label", "would fit", "dropped"), rows, "leaves.csv", _LISTED_LEAVES)
+    return "\n".join(lines)
+
+
+def _leaf(rows: list[dict[str, Any]]) -> list[str]:
+    """One line for all rows of a leaf."""
+    runs = groupby(rows, lambda row: row["verdict"])
+    verdicts = "; ".join(f"{verdict}: {', '.join(row['rank'] for row in run)}" for verdict, run in runs)
+    return [str(rows[0]["leaf"]), rows[0]["taxon"], "".join(rows[0]["suggested"][:1]) or "-", verdicts]

@@ -1,0 +1,176 @@
+"""`audit`: every rank of a taxonomy against one tree."""
+
+import copy
+import logging
+from collections.abc import Callable, Hashable, Iterable, Sequence
+from concurrent.futures import FIRST_COMPLETED, ThreadPoolExecutor, wait
+from contextlib import suppress
+from typing import Any
+
+import numpy as np
+
+from crsolve.core.clock import Clock
+from crsolve.core.jit import off_the_clock
+from crsolve.errors import InputError
+from crsolve.graph import Bools
+from crsolve.instance import Instance, paint
+from crsolve.io.reading import Reading
+from crsolve.io.source import FilePath
+from crsolve.messages import counted, listed, quoted
+from crsolve.options import Options
+from crsolve.result import Result
+from crsolve.solver.job import Job
+from crsolve.taxonomy import pins
+from crsolve.taxonomy.findings import Audit, require_folder
+from crsolve.taxonomy.rank import Rank
+from crsolve.trees.view import TreeView
+
+_POLL_SECONDS = 0.1
+_NAMED_CONTRADICTIONS = 10
+
+
+def audit(
+    tree: FilePath | Any,
+    colors: FilePath | Any = None,
+    *,
+    ranks: str | Iterable[str | int] | None = None,
+    polytomies: str = "soft",
+    rooted: bool = False,
+    pin: FilePath | Iterable[Hashable] | None = None,
+    pin_column: str | None = None,
+    time_limit: float | None = None,
+    threads: int = 1,
+    output: FilePath | None = None,
+    progress: Callable[[list[str], list[str]], object] | None = None,
+    **reading_options: Any,
+) -> Audit:
+    """Find, at every rank, the labels that the tree contradicts for sure or maybe, and the taxa that fit instead.
+
+    A limit or Ctrl-C ends the search with what is known, and leaves the other leaves "undecided".
+
+    Parameters
+    ----------
+    tree, colors, reading_options
+        The tree, the table of labels, and the other keywords, all as for `read`.
+    ranks
+        The ranks or columns to audit. By default, all ranks that the labels have.
+    polytomies, rooted
+        As for `solve`, but polytomies are soft unless "hard" is asked for.
+    pin, pin_column
+        Trusted leaves: their names, or a file with a name on each line; and a column of true and false, or
+        "NAME=VALUE". They keep their labels at any cost. If they contradict each other, as many as possible do.
+    time_limit
+        Seconds for each rank.
+    threads
+        How many ranks to solve at a time. The results do not depend on it.
+    output
+        A folder for `Audit.save`.
+    progress
+        Called about ten times a second with the ranks that are finished, and with all of them.
+    """
+    options = Options(time_limit=time_limit, threads=threads, polytomies=polytomies, rooted=bool(rooted), ties=True)
+    if output is not None:
+        require_folder(output)
+    rank = reading_options.get("rank")
+    if rank is not None and ranks is not None:
+        raise InputError("give --rank or --ranks, not both")
+    if reading_options.get("pattern") is None:
+        reading_options["rank"] = None  # The ranks above it are still of use.
+    reading = Reading(tree, colors, **reading_options)
+    if reading.tree is None:
+        raise InputError(
+            f"{reading.name}: the audit needs a tree file, such as Newick; for a graph, use solve with --ties"
+        )
+    known, chosen = _ranks(reading, ranks if rank is None else [rank])
+    leaf = np.zeros(len(reading.vertices), bool)
+    leaf[reading.tree.leaves()] = True
+    instances = {name: _of_leaves(reading, name, leaf) for name in chosen}
+    higher = {name: [reading.taxa(above) for above in known[: known.index(name)]] for name in chosen if name in known}
+    pinned = np.zeros_like(leaf) if pin_column is None else pins.marked(reading, pin_column)
+    reading.report()
+    if pin is not None:
+        pinned |= pins.named(pin, reading.vertices, leaf, reading.encoding)
+    view, results = _solve(instances, options, pinned, progress or (lambda finished, everything: None))
+    found = [Rank(name, instances[name], results[name], view, pinned, higher.get(name, ())) for name in chosen]
+    outcome = Audit(found, [*reading.notes.warnings, *_name_contradictions(found)])
+    if output is not None:
+        outcome.save(output)
+    return outcome
+
+
+def _ranks(reading: Reading, asked: str | Iterable[str | int] | None) -> tuple[list[str], list[str]]:
+    """The ranks that the labels have, and those to audit; both from the highest."""
+    if asked is None:
+        return reading.ranks, reading.ranks
+    known: list[str] = []
+    with suppress(InputError):  # A table need not have one obvious column, if the user names some.
+        known = reading.ranks
+    words = [str(word).strip() for word in (asked.split(",") if isinstance(asked, str) else asked)]
+    chosen = list(dict.fromkeys(word.lower() if word.lower() in known else word for word in words if word))
+    if not chosen:
+        raise InputError(f"--ranks names no rank; the labels have: {listed(known) or 'none'}")
+    return known, sorted(chosen, key=known.index) if set(chosen) <= set(known) else chosen
+
+
+def _of_leaves(reading: Reading, rank: str, leaf: Bools) -> Instance:
+    instance = reading.instance(rank)
+    if inner := int(np.count_nonzero((instance.labels >= 0) & ~leaf)):
+        reading.notes.warn(f"the audit is of leaves, and ignores the {rank} of {counted(inner, 'inner vertex')}")
+        taxa = [taxon if is_leaf else None for taxon, is_leaf in zip(reading.taxa(rank), leaf.tolist(), strict=True)]
+        paint(instance := copy.copy(instance), taxa, instance.weights.tolist())
+    if not instance.num_colors:
+        raise InputError(f"{reading.name}: no leaf has a label for {quoted(rank)}")
+    return instance
+
+
+def _solve(
+    instances: dict[str, Instance], options: Options, pinned: Bools, progress: Callable[[list[str], list[str]], object]
+) -> tuple[TreeView, dict[str, Result]]:
+    """The ranks run in other threads, while this one shows the progress and hands Ctrl-C on."""
+    clock, jobs = Clock(), list[Job]()
+    view = TreeView.of(next(iter(instances.values())))
+    assert view is not None
+
+    def solve(instance: Instance) -> Result:
+        jobs.append(job := Job(instance, options, view=view))
+        job.clock.interrupted |= clock.interrupted
+        with off_the_clock(job.clock):
+            return job.result(pinned=pinned)
+
+    def interrupt() -> None:
+        clock.interrupted = True
+        for job in jobs:
+            job.clock.interrupted = True
+
+    with ThreadPoolExecutor(options.threads) as pool, clock.catching_interrupts():
+        futures = {name: pool.submit(solve, instance) for name, instance in instances.items()}
+        try:
+            while True:
+                results = {name: future.result() for name, future in futures.items() if future.done()}
+                progress(list(results), list(futures))
+                if len(results) == len(futures):
+                    return view, results
+                wait([futures[name] for name in futures.keys() - results.keys()], _POLL_SECONDS, FIRST_COMPLETED)
+                if clock.interrupted:
+                    interrupt()
+        finally:
+            interrupt()
+            pool.shutdown(cancel_futures=True)
+
+
+def _name_contradictions(ranks: Sequence[Rank]) -> list[str]:
+    """Warn of the pins that cannot all be kept."""
+
+    def spelled(rank: Rank, leaves: list[Hashable]) -> str:
+        return ", ".join(f"{leaf} ({rank.names[rank.taxon(leaf)]})" for leaf in leaves)
+
+    warnings = [
+        f"pins contradict each other at the rank {rank.name}: {spelled(rank, [leaf, *others])}"
+        for rank in ranks
+        for leaf, others in rank.contradictions.items()
+    ]
+    if (more := len(warnings) - _NAMED_CONTRADICTIONS) > 0:
+        warnings[-more:] = [f"the column 'contradicts' of leaves.csv names {counted(more, 'more such case')}"]
+    for warning in warnings:
+        logging.getLogger("crsolve").warning("Warning: %s.", warning)
+    return warnings

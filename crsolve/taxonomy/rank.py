@@ -1,0 +1,117 @@
+"""What the audit finds at one rank."""
+
+from collections import Counter, defaultdict
+from collections.abc import Hashable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from crsolve.graph import Bools
+from crsolve.instance import Instance
+from crsolve.io.labels.lineage import short_names
+from crsolve.result import Result, plain_number
+from crsolve.trees.contradictions import contradictions
+from crsolve.trees.skeleton import Rules
+from crsolve.trees.view import TreeView
+
+
+@dataclass(frozen=True, eq=False)
+class Rank:
+    """A rank's labels and their result. ``higher`` has, for each rank above it, a taxon or None per vertex."""
+
+    name: str
+    instance: Instance
+    result: Result
+    view: TreeView
+    pinned: Bools
+    higher: Sequence[Sequence[Hashable | None]]
+
+    @cached_property
+    def names(self) -> dict[Hashable, str]:
+        """Taxon → its short name."""
+        return short_names(self.instance.colors)
+
+    @cached_property
+    def verdicts(self) -> dict[Hashable, str]:
+        assert self.result.ties is not None
+        return self.result.ties.verdicts
+
+    def taxon(self, leaf: Hashable) -> Hashable:
+        return self.instance.colors[self.instance.labels[self.instance.index[leaf]]]
+
+    @cached_property
+    def summary(self) -> dict[str, Any]:
+        counts = Counter(self.verdicts.values())
+        return {
+            "rank": self.name,
+            "taxa": self.instance.num_colors,
+            "labelled": int(np.count_nonzero(self.instance.labels >= 0)),
+            "kept": plain_number(self.result.kept),
+            "bound": plain_number(self.result.bound),
+            "always": counts["always"],
+            "sometimes": counts["sometimes"],
+            "not_monophyletic": sum(not row["monophyletic"] for row in self.taxa),
+            "undecided": counts["undecided"],
+            "status": self.result.status,
+        }
+
+    @cached_property
+    def taxa(self) -> list[dict[str, Any]]:
+        """A row for each color of the instance, in its order."""
+        tree, color, k = self.view.tree, self.instance.labels[self.view.vertices], self.instance.num_colors
+        labelled = np.flatnonzero(color >= 0)
+        _, first, sizes = np.unique(color[labelled], return_index=True, return_counts=True)
+        _, last = np.unique(color[labelled[::-1]], return_index=True)
+        intruders = tree.sums(color >= 0)[tree.common_ancestors(labelled[first], labelled[::-1][last])] - sizes
+        sole = tree.sole_colors(color)
+        clades = np.bincount(sole[(sole >= 0) & (np.append(sole, -1)[tree.parent] < 0)], minlength=k)
+        counts = Counter((self.taxon(leaf), verdict) for leaf, verdict in self.verdicts.items())
+        return [
+            {
+                "rank": self.name,
+                "taxon": self.names[taxon],
+                "leaves": size,
+                "always": counts[taxon, "always"],
+                "sometimes": counts[taxon, "sometimes"],
+                "monophyletic": not foreign,
+                "undecided": counts[taxon, "undecided"],
+                "clades": pieces,
+                "intruders": foreign,
+                "lineage": str(taxon),
+            }
+            for taxon, size, pieces, foreign in zip(
+                self.instance.colors, sizes.tolist(), clades.tolist(), intruders.tolist(), strict=True
+            )
+        ]
+
+    @cached_property
+    def suggested(self) -> dict[Hashable, list[Hashable]]:
+        """Leaf → the taxa that fit it: first those that agree with most of its higher ranks, and then the nearest."""
+        instance, nearest = self.instance, self.result.suggested or {}
+        wanted = {taxon for taxa in nearest.values() if len(taxa) > 1 for taxon in taxa}
+        members = np.flatnonzero(np.isin(instance.labels, [c for c, x in enumerate(instance.colors) if x in wanted]))
+        colors = [instance.colors[c] for c in instance.labels[members].tolist()]
+        parents: list[dict[Hashable, set[Hashable]]] = [defaultdict(set) for _ in self.higher]
+        for found, above in zip(parents, self.higher, strict=True):
+            for taxon, parent in {(c, above[v]) for c, v in zip(colors, members.tolist(), strict=True)}:
+                found[taxon] |= {parent} - {None}
+
+        def ordered(v: int, taxa: list[Hashable]) -> list[Hashable]:
+            return sorted(
+                taxa, key=lambda x: -sum(up[v] in own[x] for own, up in zip(parents, self.higher, strict=True))
+            )
+
+        return {leaf: ordered(instance.index[leaf], taxa) for leaf, taxa in nearest.items()}
+
+    @cached_property
+    def contradictions(self) -> dict[Hashable, list[Hashable]]:
+        """Each pinned leaf that is lost → two or three pinned ones with which it cannot be kept."""
+        instance, view = self.instance, self.view
+        lost = np.zeros(instance.num_vertices, bool)
+        lost[[instance.index[v] for v in self.result.recolored]] = True
+        color, pinned, lost = instance.labels[view.vertices], self.pinned[view.vertices], lost[view.vertices]
+        rules = Rules(self.result.polytomies == "soft", self.result.rooted)
+        found = contradictions(view.tree, color, rules, pinned & ~lost & (color >= 0), pinned & lost)
+        return {view.names[leaf]: [view.names[v] for v in others] for leaf, others in found}
