@@ -47,6 +47,7 @@ _TEXT = (
     (r">>(?:graph|sparse|digraph)6<<", "graph6" + _GRAPH),
     (r"\{\\rtf", "an RTF document; save it as plain text"),
     (r"#! ?/|<\?php|\\documentclass", "source code"),
+    (r"""(?:#\s.*\n|\n)*+(?:from [\w.]+ import [\w(*]|#include ?[<"]|#ifndef \w+\n)""", "source code"),
     (r"version https://git-lfs", "a Git LFS pointer; fetch the file itself with 'git lfs pull'"),
 )
 _SUFFIXES = {

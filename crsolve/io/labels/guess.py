@@ -29,12 +29,13 @@ _MOST_CODES = 20
 
 
 class _Column(NamedTuple):
-    """``values`` are those that are not missing, in the rows that belong to a vertex."""
+    """``values`` are those that are not missing, in the rows that belong to a vertex; ``words`` are all headings."""
 
     table: Table
     j: int
     values: list[str]
     distinct: set[str]
+    words: set[str]
 
     @property
     def word(self) -> str:
@@ -44,12 +45,13 @@ class _Column(NamedTuple):
 def color_column(labels: Labels, taken: int | None, missing: Missing) -> int | None:
     """The one column that none of `_NO_COLOR` rules out. A graph file may have none; for a table that is an error."""
     table, reasons, found = labels.table, [], []
-    for j in (j for j in range(len(table.header)) if j not in labels.reserved and j != taken):
+    words, reserved = set(map(folded, table.header)), {*labels.reserved, taken}
+    for j in (j for j in range(len(table.header)) if j not in reserved):
         cells = labels.values(j)
         distinct = {text for text in set(cells) if not missing(text)}
-        column = _Column(table, j, [text for text in cells if text in distinct], distinct)
+        column = _Column(table, j, [text for text in cells if text in distinct], distinct, words)
         if reason := next((reason for rule, reason in _NO_COLOR if rule(column)), None):
-            reasons.append(f"{table.example(j)} {reason}")
+            reasons.append((j, reason))
         else:
             found.append((j, len(set(cells)) == 1 < len(cells)))
     varying = [j for j, constant in found if not constant]
@@ -58,7 +60,8 @@ def color_column(labels: Labels, taken: int | None, missing: Missing) -> int | N
         option = "--color" if set(lineage.RANKS).isdisjoint(map(folded, table.header)) else "--rank or --color"
         raise table.error(f"several {kind} could be the color; choose one with {option}: {table.describe(choices)}")
     if not choices and not labels.from_file:
-        cause = f"no column looks like colors: {listed(reasons, 5)}; --color takes one all the same"
+        shown = listed(f"{table.example(j)} {reason}" for j, reason in reasons[:5])
+        cause = f"no column looks like colors: {shown}; --color takes one all the same"
         raise table.error(cause if reasons else "the table has no column besides the vertex names")
     if len(found) > len(choices):
         table.source.notes.append(f"{counted(len(found) - 1, 'constant column')} passed over")
@@ -70,8 +73,7 @@ def _is_empty(column: _Column) -> bool:
 
 
 def _is_generated(column: _Column) -> bool:
-    words = set(map(folded, column.table.header))
-    coordinate = any(column.word in group and words.issuperset(group[:2]) for group in _COORDINATES)
+    coordinate = any(column.word in group and column.words.issuperset(group[:2]) for group in _COORDINATES)
     return coordinate or column.word in _TECHNICAL or bool(_GENERATED.fullmatch(column.table.header[column.j]))
 
 

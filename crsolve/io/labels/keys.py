@@ -58,10 +58,11 @@ def _best(table: Table, columns: Sequence[int], directories: list[Directory], be
 
 
 def _not_the_color_or_weight(table: Table, keys: list[Key], wanted: list[str]) -> list[Key]:
-    """Numbered classes match numbered vertices by chance. A column that matches twice as many as any other stays."""
+    """Numbered classes match numbered vertices by chance. One that matches twice as many as the rest stays."""
     taken = {j for name in wanted for j in matching(table.header, name)}
     rest = [key for key in keys if key.column not in taken]
-    return rest if any(key.matched > max(k.matched for k in keys) / 2 for key in rest) else []
+    most = max(key.matched for key in keys)
+    return rest if any(key.matched > most / 2 for key in rest) else []
 
 
 def _names_before_row_numbers(table: Table, keys: list[Key], wanted: list[str]) -> list[Key]:

@@ -136,7 +136,7 @@ def _cells(line: str, delimiter: str) -> list[str]:
 
 
 def _delimiter(sample: list[str], names: Container[str]) -> str:
-    if sample and all(re.search(r" \{.*\}\s*$", line) for line in sample):
+    if sample and all(" {" in line and line.rstrip().endswith("}") for line in sample):
         return SPACE
     split = {d: _split_lines(sample, d) for d in _DELIMITERS}
     hits = {d: sum(any(cell in names for cell in row) for row in rows) for d, rows in split.items()}

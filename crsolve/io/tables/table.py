@@ -77,7 +77,8 @@ class Table:
         return self.error(f"{sizes}; put quotes around text with {separator}", i)
 
     def describe(self, positions: Collection[int] | None = None) -> str:
-        shown = listed(map(self.example, range(len(self.header)) if positions is None else positions))
+        chosen = list(range(len(self.header)) if positions is None else positions)
+        shown = listed([*map(self.example, chosen[:30]), *map(str, chosen[30:])], 30)
         return f"the columns are {shown}" if positions is None else shown
 
     def example(self, j: int) -> str:

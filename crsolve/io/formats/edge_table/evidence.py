@@ -4,6 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Container, Sequence
 from itertools import islice
+from typing import NamedTuple
 
 from crsolve.io.formats.edge_table.endpoints import usual_pair
 from crsolve.io.spelling import NUMBER
@@ -12,7 +13,7 @@ from crsolve.io.tables.delimited import SPACE, Row, Sheet
 _SAMPLE = 300
 _CODE = re.compile(
     r"""(?:import|package|using)\s+[\w.]+(?:\s+as\s+\w+|;)?$
-    | from\s+[\w.]+\s+import\s | \#\s*(?:include|define)\b
+    | from\s+[\w.]+\s+import\s | \#\s*(?:include|define|ifn?def|endif)\b | /\* | \*/
     | (?:def|class|function|func|fn|for|if|while|with)\b.*[:{]$ | return\b\s*[^,\t]*$ | [{}][;,)]*$ | .*\)\s*\{$
     | (?:(?:var|let|const|int|export)\s+)?[\w.$\[\]]+\s*(?:=|<-|:=|\+=)\s*[^\s=,;] | [A-Za-z_][\w.]*\(.*\);?$""",
     re.VERBOSE,
@@ -23,7 +24,16 @@ _LOG = re.compile(
     | \[\ *\d+\.\d+\]\  | .{0,40}\b\d\d:\d\d:\d\d\b.*\b(?:DEBUG|INFO|WARN|WARNING|ERROR)\b""",
     re.VERBOSE,
 )
+_NAME = re.compile(r"(?=.*\w)[^{}=;]*+(?<!:)")
 _WAY_OUT = "if it is a table of edges, give --format edges or --endpoints"
+
+
+class _Sample(NamedTuple):
+    """The first rows of the table, the titles above it, and whether spaces separate the cells."""
+
+    rows: Sequence[Row]
+    titles: Sequence[Row]
+    spaced: bool
 
 
 def refuse_other_texts(sheet: Sheet, top: int, has_header: bool, names: Container[str]) -> None:
@@ -40,22 +50,24 @@ def refuse_other_texts(sheet: Sheet, top: int, has_header: bool, names: Containe
 
 
 def require_table(sheet: Sheet, top: int, has_header: bool, names: Container[str]) -> None:
-    """A table has the usual headings, or vertices that the label table knows, or none of the `_DOUBTS`."""
+    """A table has the usual headings, or vertices that the label table knows, or else it meets all `_DEMANDS`."""
     rows = sheet.rows[top : top + _SAMPLE]
     if _has_headings(sheet, top, has_header) or _known(rows, names):
         return
-    for doubt, cause in _DOUBTS:
-        if doubt(rows, sheet.delimiter == SPACE):
-            hint = f"{_WAY_OUT}, and if it lists each vertex's neighbors, --format adjlist"
-            raise sheet.source.error(f"this is in no format that crsolve reads: {cause}; {hint}")
+    sample = _Sample(rows, sheet.rows[:top], sheet.delimiter == SPACE)
+    if cause := next((cause for demand, cause in _DEMANDS if not demand(sample)), None):
+        hint = f"{_WAY_OUT}, and if it lists each vertex's neighbors, --format adjlist"
+        raise sheet.source.error(f"this is in no format that crsolve reads: {cause}; {hint}")
 
 
 def _has_headings(sheet: Sheet, top: int, has_header: bool) -> bool:
     """A sentence may hold 'from' and 'to' as well, but the lines below it are not all as long."""
     rows = sheet.rows[top : top + _SAMPLE]
-    widths = set(map(len, rows))
-    even = sheet.delimiter != SPACE or (len(widths) <= 2 and not any(map(NUMBER.fullmatch, rows[0])))
-    return has_header and even and bool(usual_pair(rows[0]))
+    if not has_header or not usual_pair(rows[0]):
+        return False
+    if sheet.delimiter == SPACE:
+        return len(set(map(len, rows))) <= 2 and not any(map(NUMBER.fullmatch, rows[0]))
+    return not top or sum(1 < len(row) <= len(rows[0]) + 1 for row in rows) >= 0.6 * len(rows)
 
 
 def _known(rows: Sequence[Row], names: Container[str]) -> bool:
@@ -78,33 +90,45 @@ def _is_metis(rows: Sequence[Row]) -> bool:
     return rows[0][1] == f"{sum(map(len, rows[1:])) / 2:.1f}".removesuffix(".0")
 
 
-def _sentences(rows: Sequence[Row], spaced: bool) -> bool:
-    return sum(len(row) == 1 and row[0].count(" ") > 3 for row in rows) > len(rows) / 4
+def _mostly_pairs(sample: _Sample) -> bool:
+    """Nine rows in ten have two names, or one for an isolated vertex, and there are no more titles than a few."""
+    even = len(set(map(len, sample.rows))) == 1
+    named = [[cell for cell in row if cell][:2] for row in sample.rows]
+    fitting = [row for row in named if all(_is_name(cell, even) for cell in row)]
+    pairs = sum(len(row) == 2 for row in fitting)
+    return len(fitting) >= 0.9 * len(named) and pairs >= max(len(named) / 3, len(sample.titles) - 3)
 
 
-def _uneven_words(rows: Sequence[Row], spaced: bool) -> bool:
-    widths = Counter(len(row) for row in rows if len(row) > 1)
-    uneven = len(widths) > 2 and max(widths.values()) < 0.9 * widths.total()
-    return spaced and uneven and _words_follow(rows, 1)
+def _is_name(cell: str, even: bool) -> bool:
+    """Only in a table whose rows are all as wide may a name be a long title, or mere signs."""
+    return "\n" not in cell and (even or (cell.count(" ") < 5 and bool(_NAME.fullmatch(cell))))
 
 
-def _unrelated_words(rows: Sequence[Row], spaced: bool) -> bool:
-    firsts, seconds = ({row[j] for row in rows if len(row) > 1} for j in (0, 1))
-    return spaced and _words_follow(rows, 2) and firsts.isdisjoint(seconds) and '"' not in "".join(rows[0])
+def _even_if_words(sample: _Sample) -> bool:
+    """Between spaces, rows of many lengths are sentences unless they go on with numbers."""
+    widths = Counter(len(row) for row in sample.rows if len(row) > 1)
+    even = len(widths) <= 2 or max(widths.values()) >= 0.9 * widths.total()
+    return even or not sample.spaced or _share_with_words(sample.rows, 1) <= 0.1
 
 
-def _settings(rows: Sequence[Row], spaced: bool) -> bool:
-    return spaced and sum(row[0].endswith(":") for row in rows) > len(rows) / 2
+def _linked_if_wordy(sample: _Sample) -> bool:
+    """Where several words follow the first two, those two columns share a vertex."""
+    firsts, seconds = ({row[j] for row in sample.rows if len(row) > 1} for j in (0, 1))
+    return not sample.spaced or _share_with_words(sample.rows, 2) <= 1 / 3 or not firsts.isdisjoint(seconds)
 
 
-def _words_follow(rows: Sequence[Row], count: int) -> bool:
-    """Whether a third of the rows have so many cells with letters after the first two."""
-    return sum(sum(bool(re.search(r"[^\W\deE]", cell)) for cell in row[2:]) >= count for row in rows) > len(rows) / 3
+def _no_settings(sample: _Sample) -> bool:
+    return not sample.spaced or sum(row[0].endswith(":") for row in sample.rows) <= len(sample.rows) / 2
 
 
-_DOUBTS = (
-    (_sentences, "many lines are sentences"),
-    (_uneven_words, "its lines are words, and of many lengths"),
-    (_unrelated_words, "its lines are several words, of which the first two share no vertex"),
-    (_settings, "its lines are of the form 'key: value'"),
+def _share_with_words(rows: Sequence[Row], count: int) -> float:
+    """The share of the rows that have so many cells with letters after the first two."""
+    return sum(sum(bool(re.search(r"[^\W\deE]", cell)) for cell in row[2:]) >= count for row in rows) / len(rows)
+
+
+_DEMANDS = (
+    (_mostly_pairs, "too many of its lines do not start with two names"),
+    (_even_if_words, "its lines are words, and of many lengths"),
+    (_linked_if_wordy, "its lines are several words, of which the first two share no vertex"),
+    (_no_settings, "its lines are of the form 'key: value'"),
 )

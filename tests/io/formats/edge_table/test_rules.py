@@ -40,6 +40,12 @@ PYTHON = 'import os\nimport sys\n\ndef main(source, target):\n    """Copy from o
             "We went from Ayr to Oban.\nIt rained all the way there and back.\nNever again we said.\n",
             "no format",
         ),
+        ("a.txt", '"""\nTools.\n"""\n\nNAMES = [\n    "a", "b",\n    "c",\n]\n', "no format"),
+        (
+            "a.txt",
+            "Copyright 2020, Some Body\nAll rights reserved, and none of them given away\nUse it at your own risk\n",
+            "no format",
+        ),
         ("a.txt", "%PDF-1.7\n1 0 obj\n", "PDF"),
     ],
 )
