@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from functools import cached_property
+from types import MappingProxyType
 from typing import Any
 
 import numpy as np
@@ -42,6 +43,8 @@ class Instance:
         Per vertex, the position of its color in ``colors``, or -1.
     weights
         Per vertex, its weight.
+    collapsed
+        The ``collapse`` and ``collapse_length`` that `read` was given, if any.
     """
 
     name: str
@@ -50,6 +53,7 @@ class Instance:
     edges: Ints
     labels: Ints
     weights: Floats
+    collapsed: Mapping[str, float] = MappingProxyType({})
 
     def __init__(
         self,

@@ -69,6 +69,8 @@ class Reading:
         weak = weak_vertices(source, network, self.collapse, self.collapse_length, labelled)
         self._graph, self._kept = assemble(source, network, self.name, weak, self.largest_component)
         self._graph.captions = captions(network, self._labels.tables)
+        limits = {"collapse": self.collapse, "collapse_length": self.collapse_length}
+        self._graph.collapsed = {key: float(limit) for key, limit in limits.items() if limit is not None}
         self.vertices, self.tree = self._graph.vertices, self._graph.tree
         self.notes.topic = "colors"
 
@@ -105,7 +107,7 @@ class Reading:
 
     def _join(self, source: Source, table: Source | Table | None) -> Colors:
         color, key, weight, rank = map(_text, (self.color, self.id, self.weight, self.rank))
-        network, chosen = self._network, None
+        network, chosen, weighed = self._network, None, None
         tables = [own_labels(source, network)]
         if table is None and self.sheet is not None:
             raise InputError("--sheet chooses the worksheet of --colors, which is not given")
@@ -118,14 +120,13 @@ class Reading:
         elif parts is not None and color is not None:
             raise InputError("without --colors, --pattern gives the color itself; leave out --color")
         elif parts is not None:
-            chosen = vertex_labels(source, network, {rank or "pattern": parts}, "--pattern"), 0
+            # The part is the taxon at the rank, unless it is the name of a species, from which that is still to be cut.
+            heading = rank if rank and not names.binomials(parts) else "pattern"
+            chosen = vertex_labels(source, network, {heading: parts}, "--pattern"), 0
         if color is not None:
             chosen = attributes.named_column(tables, color, "--color")
-        weighed = (
-            None
-            if weight is None or _by_degree(weight, tables)
-            else attributes.named_column(tables, weight, "--weight")
-        )
+        if weight is not None and not _by_degree(weight, tables):
+            weighed = attributes.named_column(tables, weight, "--weight")
         return Colors(network, tables, chosen, weighed, Missing(_texts(self.missing), _texts(self.literal)))
 
     def _colors(self, rank: str | None) -> list[str | None]:

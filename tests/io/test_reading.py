@@ -34,6 +34,7 @@ def test_collapse_keeps_names_and_distances():
     instance = read(put("t.nwk", TREE), collapse=0.9)
     assert instance.vertices == ("node_0", "a", "b", "c", "node_6", "d", "e", "node_9", "f", "g")
     assert instance.tree.parents == [-1, 0, 0, 0, 0, 4, 4, 0, 7, 7]
+    assert (instance.collapsed, read("t.nwk").collapsed) == ({"collapse": 0.9}, {})
     assert instance.tree.lengths[1:5] == [3, 3, 1, 3]
     assert read("t.nwk", collapse=0.9, weight="degree").weights[0] == 5
     assert set(read("t.nwk").vertices) - set(read("t.nwk", collapse_length=1).vertices) == {"node_1", "node_9"}
@@ -84,6 +85,15 @@ def test_a_pattern_gives_the_color_or_the_key(cli):
     assert "is no regular expression" in refusal(tree, pattern="(")
     assert "matches no name, such as 's1_pig'" in refusal(tree, pattern="@")
     assert "leave out --color" in refusal(tree, pattern="_(.*)", color="label")
+
+
+def test_a_pattern_or_a_column_at_a_rank():
+    tree = put("t.nwk", "(x1|Salix_alba,x2|Salix_nigra,x3|Acer_sp);")
+    for pattern in r"\|(.*)", r"\|([^_]+)":
+        assert leaf_colors(read(tree, pattern=pattern, rank="genus")) == ["Salix", "Salix", "Acer"]
+    table = put("n.csv", "id,who\nx1,Salix alba\nx2,Acer rubrum\n")
+    assert leaf_colors(read(tree, table, pattern="x.", color="who", rank="genus")) == ["Salix", "Acer", None]
+    assert Reading(put("t.nwk", "('1 f__F;g__G','2 f__F;g__H');"), pattern=" (.*)").ranks == ["family", "genus"]
 
 
 def test_labels_from_pandas():

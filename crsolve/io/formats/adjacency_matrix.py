@@ -8,7 +8,7 @@ from typing import NamedTuple
 from crsolve.io import limits
 from crsolve.io.network import Network, numbered
 from crsolve.io.source import Source
-from crsolve.io.spelling import NUMBER, folded, is_total, numeric
+from crsolve.io.spelling import NUMBER, appearance, folded, is_total, numeric
 from crsolve.io.tables.delimited import Row, Sheet
 from crsolve.io.tables.table import TITLE_ROWS, sheets
 from crsolve.io.tables.values import Missing
@@ -79,10 +79,10 @@ def _named_twice(sheet: Sheet, top: int) -> Square | None:
 
 def _places(header: Row, k: int, names: list[str]) -> dict[int, int]:
     """Row → the column of the same name, other than column ``k``. R makes X1 of 1, and a.b of 'a b'."""
-    exact = {heading: j for j, heading in enumerate(header) if j != k and heading}
+    exact = {appearance(heading): j for j, heading in enumerate(header) if j != k and heading}
     loose = {folded(heading): j for heading, j in exact.items() if folded(heading)}
     places = {}
-    for i, name in enumerate(names):
+    for i, name in enumerate(map(appearance, names)):
         j = exact.get(name, next((loose[x + folded(name)] for x in ("", "x", "v") if x + folded(name) in loose), None))
         if name and j is not None and not is_total(name):
             places[i] = j

@@ -55,7 +55,7 @@ class Colors:
     def taxonomy(self) -> Taxonomy | None:
         """The one with all ranks. Names of leaves are the last resort, after any attribute that is a color."""
         for labels, j in self._candidates():
-            if labels.origin and self.column is not None:
+            if labels.origin and self.column is not None and labels is not self.column[0]:
                 break
             if (found := find_taxonomy(labels, j, None, self.missing)) and found.ranks:
                 return found
@@ -103,11 +103,12 @@ class Colors:
         """The places of a taxonomy, in the order in which they are tried."""
         first, tree = self.tables[0], self.network.tree
         yield self.chosen or (first, None)
-        if not first.from_file:
+        if self.chosen is None and not first.from_file:
             return
         source, texts = first.table.source, self.network.own_names()
         if self.chosen is not None:
-            texts = attributes.per_vertex(first, self.network.vertices, first.table.columns[self.chosen[1]], "labels")
+            labels, j = self.chosen
+            texts = attributes.per_vertex(labels, self.network.vertices, labels.cells(j), "labels")
         elif lineage.is_lineage(texts):
             yield vertex_labels(source, self.network, {"name": texts}, "the lineages in the names"), 0
         elif tree is not None and any(clades := names.clade_lineages(tree)):
