@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from crsolve.core.bits import wide
-from crsolve.core.jit import kernel, step
+from crsolve.core.jit import inline, kernel
 from crsolve.core.run import Run
 from crsolve.graph import UNCOLORED, Bools, Floats, Graph, Ints
 
@@ -73,7 +73,7 @@ def _spread(graph: Graph, owner: Ints, length: Floats, sources: Ints, dead: Bool
                 heapq.heappush(heap, (further, c, u))
 
 
-@step
+@inline
 def _holds(nearest: Nearest, v: int, c: int, distance: float) -> bool:
     for i in range(nearest.color.shape[1]):
         if nearest.color[v, i] == c:
@@ -81,10 +81,12 @@ def _holds(nearest: Nearest, v: int, c: int, distance: float) -> bool:
     return False
 
 
-@step
+@inline
 def _enter(nearest: Nearest, v: int, c: int, distance: float) -> bool:
     """Put a color in the row, in place of itself or of the last one, if it is nearer than that."""
     colors, distances, i = nearest.color, nearest.distance, 0
+    if distance > distances[v, -1]:
+        return False
     while i < colors.shape[1] - 1 and colors[v, i] != c and colors[v, i] != UNCOLORED:
         i += 1
     if (distance, c) >= (distances[v, i], np.int64(colors[v, i])):

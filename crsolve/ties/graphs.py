@@ -1,13 +1,16 @@
 """The ties of any graph, by further runs of the method that solved it."""
 
 import logging
+import math
 import threading
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
+from typing import Any, cast
 
 import numpy as np
 
+from crsolve.core.clock import Clock
 from crsolve.core.pieces import components
 from crsolve.core.precision.precise_run import PreciseRun
 from crsolve.core.problem import Problem, Wholes
@@ -19,6 +22,22 @@ from crsolve.portfolio import dispatch
 from crsolve.presolve.blocks import spans
 from crsolve.presolve.reductions import MAX_PAIRS
 from crsolve.ties.search import Optimum, Verdicts, find_ties
+
+_PATIENCE_SECONDS = 0.2
+
+
+class _Hurried:
+    """A clock that also counts as interrupted after ``end``. Unlike a deadline, that reaches the runs on all parts."""
+
+    def __init__(self, clock: Clock) -> None:
+        self._clock, self.end = clock, math.inf
+
+    @property
+    def interrupted(self) -> bool:
+        return self._clock.interrupted or self._clock.elapsed() > self.end
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self._clock, name)
 
 
 class GraphTies:
@@ -37,8 +56,8 @@ class GraphTies:
     def find(self) -> Verdicts:
         color, run, exact = self.color, self.run, self.labels if self.run.exact else None
         with _without_notices():
-            if exact is None and run.proved:
-                exact = self._solve(color, self.weights)
+            if exact is None and run.proved and (solved := self._solve(color, self.weights)):
+                exact = solved[0]
             if exact is None:
                 return Verdicts(np.zeros(len(color), bool), color >= 0, [])
             self.labels, groups = exact, self._groups()
@@ -47,34 +66,38 @@ class GraphTies:
             needed, finished = self._needed(weightless, groups)
         return Verdicts(found.tied | (weightless & ~needed), found.undecided | (needed & (not finished)), [])
 
-    def _optimum(self, labels: Ints) -> Optimum:
-        return Optimum((labels == self.color) & (labels >= 0), labels == UNCOLORED)
+    def _optimum(self, labels: Ints, proved: bool = True) -> Optimum:
+        return Optimum((labels == self.color) & (labels >= 0), labels == UNCOLORED, proved)
 
     def _again(self, weights: list[int]) -> Optimum | None:
-        labels = self._solve(self.color, weights)
-        return None if labels is None else self._optimum(labels)
+        found = self._solve(self.color, weights, hasty=True)
+        return None if found is None else self._optimum(*found)
 
-    def _solve(self, color: Ints, weights: Wholes | Sequence[int]) -> Ints | None:
-        """An exactly optimal coloring for other colors and weights, or None at a limit."""
-        run, nodes = self.run, self.run.nodes
+    def _solve(self, color: Ints, weights: Wholes | Sequence[int], hasty: bool = False) -> tuple[Ints, bool] | None:
+        """An exactly optimal coloring for other colors and weights, and True; or None at a limit.
+
+        A hasty search that has beaten its start goes on only for as long again, and may return its best and False.
+        """
+        run, nodes, began = self.run, self.run.nodes, self.run.clock.elapsed()
         if run.clock.interrupted or not run.remaining:
             return None
         used = np.unique(color[color >= 0])
-        names, number = (
-            np.append(used, UNCOLORED),
-            np.full(max(used.max(initial=0), run.problem.k) + 2, UNCOLORED, np.int32),
-        )
+        number = np.full(max(used.max(initial=0), run.problem.k) + 2, UNCOLORED, np.int32)
         number[used] = np.arange(len(used))
+        child = PreciseRun(run.problem.edges, number[color], weights, self.options, cast(Clock, clock := _Hurried(run.clock)))
+        child.offer(number[self.labels])
+        start = child.value
 
-        def listen(child: Run) -> None:
+        def listen(_: Run) -> None:
             run.nodes = nodes + child.nodes
             run.listener(run)
+            if hasty and child.value > start:
+                clock.end = min(clock.end, 2 * run.clock.elapsed() - began + _PATIENCE_SECONDS)
 
-        child = PreciseRun(run.problem.edges, number[color], weights, self.options, run.clock, listen)
-        child.deadline = run.deadline
-        child.offer(number[self.labels])
+        child.deadline, child.listener = run.deadline, listen
         child.search(dispatch.run_method)
-        return names[tidy(child.problem, child.labels)].astype(np.int32) if child.exact else None
+        labels = np.append(used, UNCOLORED)[tidy(child.problem, child.labels)].astype(np.int32)
+        return (labels, child.exact) if child.exact or (hasty and child.value > start) else None
 
     def _groups(self) -> Ints:
         """Per color, and last for none, a number that is the same for all colors whose paths can meet."""
@@ -102,9 +125,9 @@ class GraphTies:
             other[tried] = problem.k + np.arange(tried.sum()) if turn < 0 else members[first[tried] + turn]
             if (tried := tried & (other != color)).any():
                 weights = np.where(np.isin(groups[color], groups[color[tried]]), self.weights, 0)
-                if (labels := self._solve(other, weights * (int(tried.sum()) + 1) + tried)) is None:
+                if (found := self._solve(other, weights * (int(tried.sum()) + 1) + tried)) is None:
                     return needed, False
-                tried &= labels != color
+                tried &= found[0] != color
                 needed &= ~tried
             turn += not tried.any()
         return needed, True

@@ -14,7 +14,7 @@ from crsolve.core.clock import Clock
 from crsolve.core.problem import multiples
 from crsolve.graph import Bools, Floats, Ints
 from crsolve.options import Options
-from crsolve.ties.search import Optimum, Verdicts, find_ties
+from crsolve.ties.search import FIRST_SCALE, Optimum, Verdicts, find_ties
 from crsolve.trees import dynamic
 from crsolve.trees.formulations import fits_in_memory
 from crsolve.trees.preorder import Preorder
@@ -162,8 +162,9 @@ class TreeSearch:
             part, (kept, value, bound, _) = self.skeleton.parts[i], self.standings[i]
             if value == bound:
                 first = Optimum(kept, part.free(kept))
+                scale = len(kept) + 1 if easy else FIRST_SCALE
                 self.verdicts[i] = find_ties(
-                    part.color[part.units], self.weights[i], first, partial(self._again, i, easy)
+                    part.color[part.units], self.weights[i], first, partial(self._again, i, easy), scale=scale
                 )
 
     def _again(self, i: int, easy: bool, weights: list[int]) -> Optimum | None:
