@@ -1,6 +1,6 @@
 """What a solve returns, and what it reports on the way."""
 
-from collections.abc import Hashable, Iterable
+from collections.abc import Hashable, Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
@@ -80,6 +80,8 @@ class Result:
         The `Ties`, if they were asked for.
     suggested
         Recolored vertex → up to ten other colors that it could take without breaking any, the nearest first.
+    collapsed
+        "collapse" and "collapse_length", as far as the tree was read with them; else None.
     """
 
     status: Status
@@ -96,11 +98,17 @@ class Result:
     rooted: bool = field(default=False, repr=False)
     ties: Ties | None = field(default=None, repr=False)
     suggested: dict[Hashable, list[Hashable]] | None = field(default=None, repr=False, compare=False)
+    collapsed: dict[str, float] | None = field(default=None, repr=False)
 
     @property
     def gap(self) -> float:
         """(bound − kept) / kept."""
         return relative_gap(self.kept, self.bound)
+
+    @property
+    def model(self) -> str:
+        """Such as "rooted, soft polytomies, collapse 0.8"; empty for plain convexity."""
+        return model_name(self.polytomies, self.rooted, self.collapsed)
 
     def to_dict(self) -> dict[str, Any]:
         """The object that ``crsolve solve --json`` prints: names as text, whole numbers without a decimal point."""
@@ -121,6 +129,7 @@ class Result:
         }
         if self.polytomies != "hard" or self.rooted:
             document |= {"polytomies": self.polytomies, "rooted": self.rooted}
+        document |= self.collapsed or {}
         if self.ties is not None:
             lists = {key: [str(v) for v in vertices] for key, vertices in vars(self.ties).items()}
             document["ties"] = {key: names for key, names in lists.items() if names or key != "undecided"}
@@ -129,9 +138,10 @@ class Result:
         return document
 
 
-def model_name(polytomies: str, rooted: bool) -> str:
-    """The kind of convexity in words, or nothing for the usual one."""
-    return ", ".join(["rooted"] * rooted + ["soft polytomies"] * (polytomies == "soft"))
+def model_name(polytomies: str, rooted: bool, collapsed: Mapping[str, float] | None) -> str:
+    """The kind of convexity and the collapsing in words, or nothing for the usual ones."""
+    limits = [f"{key.replace('_', '-')} {plain_number(limit)}" for key, limit in sorted((collapsed or {}).items())]
+    return ", ".join(["rooted"] * rooted + ["soft polytomies"] * (polytomies == "soft") + limits)
 
 
 def plain_number(value: float) -> int | float:

@@ -31,7 +31,7 @@ def check(
     """Verify a solution, and recompute its cost.
 
     The exit status is 1 if a color is not connected, or if the file claims a value that is false. The kind of
-    convexity is the one that the solution states, unless an option names another.
+    convexity and the collapsing are those that the solution states, unless options name others.
     """
     from crsolve.cli.summary import outcome
     from crsolve.io.results.claims import false_claims
@@ -40,8 +40,10 @@ def check(
 
     if quiet:
         silence()
-    instance = source.read()
     claimed = parse(Source(solution, source.encoding))
+    if source.collapse is None and source.collapse_length is None:
+        vars(source).update(claimed.collapsed)
+    instance = source.read()
     coloring = own_names(instance, claimed.coloring, solution)
     if not quiet and (absent := instance.num_vertices - len(coloring)):
         say(f"The solution leaves out {counted(absent, 'vertex')}, taken as uncolored.")
@@ -55,7 +57,7 @@ def check(
     ]
     faults += false_claims(instance, claimed, verdict)
     values = outcome(instance, verdict.kept, verdict.cost, len(verdict.recolored))
-    model = f" ({name})" if (name := model_name(polytomies, rooted)) else ""
+    model = f" ({name})" if (name := model_name(polytomies, rooted, instance.collapsed)) else ""
     if faults:
         show("\n".join([f"Rejected{model}. The coloring {values}.", *faults]))
         raise Exit(REJECTED)

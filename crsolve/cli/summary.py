@@ -6,7 +6,7 @@ from crsolve.instance import Instance
 from crsolve.io.labels.lineage import short_names
 from crsolve.io.tree import caption
 from crsolve.messages import counted, listed, percent
-from crsolve.result import Result, model_name, plain_number
+from crsolve.result import Result, plain_number
 
 LISTED_ROWS = 40
 _LISTED_FITS = 3
@@ -39,7 +39,7 @@ def outcome(instance: Instance, kept: float, cost: float, recolored: int) -> str
 
 def result_summary(instance: Instance, result: Result) -> str:
     search = f"method {result.method}, {counted(result.nodes, 'node')}, {result.seconds:.2f} s"
-    model = f" ({name})" if (name := model_name(result.polytomies, result.rooted)) else ""
+    model = f" ({result.model})" if result.model else ""
     lines = [
         sizes(instance),
         f"{_ENDINGS[result.status]}{model}: {outcome(instance, result.kept, result.cost, len(result.recolored))}.",

@@ -184,7 +184,7 @@ function showPiece() {
   byId("wider").disabled = piece.top === 0;
 }
 
-const facts = [counted(leaves.length, "leaf", "leaves"), `${number(data.flagged.length)} in question`, data.model || "hard polytomies"];
+const facts = [counted(leaves.length, "leaf", "leaves"), `${number(data.flagged.length)} in question`, data.model];
 byId("facts").textContent = [...facts, ...(pinned.size ? [`${number(pinned.size)} pinned (★)`] : [])].join(" · ");
 byId("warnings").append(...data.warnings.map((text) => element("li", {}, `Warning: ${text}.`)));
 byId("rank").append(element("option", { value: "" }, "all ranks"), ...ranks.map((rank, i) => element("option", { value: i }, rank.name)));

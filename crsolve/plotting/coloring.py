@@ -18,7 +18,7 @@ from crsolve.messages import counted, percent
 from crsolve.plotting.panel import Panel
 from crsolve.plotting.style import FONT, INK, PLAIN, TIED, WIDTH, label, palette, save_figure
 from crsolve.plotting.trees import TreeDrawing
-from crsolve.result import Result, model_name, plain_number
+from crsolve.result import Result, plain_number
 
 _LEGEND_COLORS = 45
 # Inches for the titles, and for a row of the legend.
@@ -53,7 +53,7 @@ def plot(instance: Instance, result: Result, path: FilePath | None = None) -> Fi
         entries.append((mark, "in some optima" + ", or undecided" * bool(result.ties.undecided)))
     columns = _legend_columns([text for _, text in entries])
     foot = _ROW * math.ceil(len(entries) / columns) + 0.1
-    height = _TITLE + drawing.height + foot
+    height = _TITLE + _ROW * bool(result.model) + drawing.height + foot
     figure = Figure(figsize=(WIDTH, height))
     for left, labels, title in zip((0.0, 0.51), (before, after), _titles(instance, result), strict=True):
         axes = figure.add_axes((left, foot / height, 0.49, drawing.height / height))
@@ -70,11 +70,10 @@ def _titles(instance: Instance, result: Result) -> tuple[str, str]:
     colored = counted(int((instance.labels >= 0).sum()), "colored vertex")
     cost = "" if (instance.weights == 1).all() else f" at cost {plain_number(result.cost):.6g}"
     quality = "optimal" if result.status == "optimal" else f"gap {percent(result.gap)}"
-    model = model_name(result.polytomies, result.rooted)
-    quality += f"; {model.replace(' polytomies', '') if result.rooted else model}" * bool(model)
+    model = f"\n{result.model}" if result.model else ""
     return (
-        f"Before: {colored}, {counted(instance.num_colors, 'color')}",
-        f"After: {len(result.recolored):,} recolored{cost} ({quality})",
+        f"Before: {colored}, {counted(instance.num_colors, 'color')}" + model[:1],
+        f"After: {len(result.recolored):,} recolored{cost} ({quality}){model}",
     )
 
 

@@ -105,6 +105,7 @@ class Job:
             polytomies=options.polytomies,
             rooted=options.rooted,
             ties=None if found.ties is None else self._ties(found.ties, lost),
+            collapsed=dict(instance.collapsed) or None,
             suggested=self._suggestions(found, lost),
         )
 

@@ -16,7 +16,6 @@ from typing import Any
 import numpy as np
 
 from crsolve.io.tree import caption, tree_of
-from crsolve.result import model_name
 from crsolve.taxonomy.rank import Rank
 
 _SCRIPTS = ("report-audit.js", "report-clade.js", "report-page.js")
@@ -50,7 +49,7 @@ def _data(ranks: Sequence[Rank], flagged: Sequence[Hashable], warnings: Sequence
     lengths = [tree.lengths[v] or 0 for v in vertices]
     place = dict(zip(view.names, range(len(vertices)), strict=True))
     return {
-        "model": model_name(first.result.polytomies, first.result.rooted),
+        "model": ", ".join(filter(None, ("hard polytomies" * (first.result.polytomies == "hard"), first.result.model))),
         "weighted": bool((instance.weights != 1).any()),
         "warnings": list(warnings),
         "sizes": (view.tree.end - np.arange(view.tree.n)).tolist(),

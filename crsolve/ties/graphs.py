@@ -84,7 +84,8 @@ class GraphTies:
         used = np.unique(color[color >= 0])
         number = np.full(max(used.max(initial=0), run.problem.k) + 2, UNCOLORED, np.int32)
         number[used] = np.arange(len(used))
-        child = PreciseRun(run.problem.edges, number[color], weights, self.options, cast(Clock, clock := _Hurried(run.clock)))
+        clock = _Hurried(run.clock)
+        child = PreciseRun(run.problem.edges, number[color], weights, self.options, cast(Clock, clock))
         child.offer(number[self.labels])
         start = child.value
 

@@ -1,7 +1,7 @@
 """Telling the vertices that every optimum recolors from those that only some do, with any exact method.
 
 Solve again with a bonus for each vertex that ends otherwise than in the first optimum, and has not done so yet. While
-the bonuses are small against the weights, the outcome is another optimum. When that changes no further vertex, none can.
+the bonuses are small against the weights, the outcome is another optimum. When it changes no more vertices, none can.
 """
 
 from collections.abc import Callable

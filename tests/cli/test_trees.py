@@ -46,3 +46,13 @@ def test_a_malformed_claim_is_bad_input(cli, claim):
     put("t.nwk", "(A1,A2);")
     status, _, err = cli("check", *STAR, put("a.json", json.dumps({"coloring": {}} | claim)))
     assert status == 2 and f'"{next(iter(claim))}"' in err
+
+
+@pytest.mark.parametrize("name", ["a.json", "a.csv", "a.graphml", "a.nwk"])
+def test_check_collapses_the_tree_as_the_file_says(cli, name):
+    put("t.nwk", "((A1,B1)0.5:1,(A2,B2)0.6:1,(C1,C2)1:1e-7);")
+    options = "--polytomies", "soft", "--collapse", "0.8", "--collapse-length", "1e-6"
+    model = "(soft polytomies, collapse 0.8, collapse-length 1e-06)"
+    assert f"Optimal {model}: keeps 6 of 6" in cli("solve", *STAR, *options, "-o", name)[1]
+    assert cli("check", *STAR, name)[1].startswith(f"Valid {model}")
+    assert cli("check", *STAR, name, "--collapse", "0")[0] == 1

@@ -190,6 +190,12 @@ def test_ctrl_c_at_any_moment_leaves_nothing_false(model, exact_pairs, monkeypat
         assert known == {v: verdict for v, verdict in result.ties.verdicts.items() if verdict != "undecided"}
 
 
+def test_a_gap_limit_ends_the_integer_program(without_dynamic_program):
+    without_dynamic_program()
+    result = crsolve.solve(scattered_tree(1, 60, 6), polytomies="soft", gap=20)
+    assert (result.status, result.nodes) == ("gap_limit", 0) and 0 < result.gap <= 20
+
+
 @models
 def test_a_total_coloring_passes_the_check(model):
     for seed in range(40):

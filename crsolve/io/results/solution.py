@@ -5,7 +5,7 @@ import io
 import re
 from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass, field
-from itertools import islice, product
+from itertools import islice
 from typing import Any
 from urllib.parse import unquote
 
@@ -18,11 +18,17 @@ from crsolve.io.source import FilePath, Source
 from crsolve.io.tables.table import matching, read_table
 from crsolve.messages import quoted
 from crsolve.options import POLYTOMIES
-from crsolve.result import FORMAT_VERSION, model_name
+from crsolve.result import FORMAT_VERSION
 
 _PUBLISHED = re.compile(r"\S.*[ \t]\S+[ \t]+\S+[ \t]+(\d+)(?:\.0*)?\n\d+\n\d+(?:\n\d+\s+\d+)?")
 _TRUTH = dict.fromkeys(("true", "yes", "1", "wahr", "vrai"), True) | dict.fromkeys(
     ("false", "no", "0", "falsch", "faux", ""), False
+)
+_COLLAPSING = ("collapse", "collapse_length")
+_LIMIT = r"\d+(?:\.\d+)?(?:e[+-]\d+)?"
+_MODEL = re.compile(
+    "(?P<rooted>rooted, )?(?P<soft>soft polytomies, )?"
+    f"(?:collapse (?P<collapse>{_LIMIT}), )?(?:collapse-length (?P<collapse_length>{_LIMIT}), )?"
 )
 # Color names that R and databases write for "none".
 _NO_COLOR = ("NA", "NULL", "None", "NaN", "nan")
@@ -50,6 +56,7 @@ class Solution:
     original: dict[str, str | None] = field(default_factory=dict)
     polytomies: str = "hard"
     rooted: bool = False
+    collapsed: dict[str, float] = field(default_factory=dict)
     verdicts: dict[str, str] | None = None
 
 
@@ -129,7 +136,7 @@ def _from_json(source: Source) -> Solution:
         raise source.error('expected a JSON object with a "coloring" of vertex names to color names')
     if (version := str(document.get("format_version", FORMAT_VERSION))) != str(FORMAT_VERSION):
         raise source.error(f"format version {quoted(version)} needs a newer crsolve; this one reads {FORMAT_VERSION}")
-    numbers = {key: document[key] for key in ("kept", "cost", "bound") if document.get(key) is not None}
+    numbers = {key: document[key] for key in ("kept", "cost", "bound", *_COLLAPSING) if document.get(key) is not None}
     for key, value in numbers.items():
         if isinstance(value, bool) or not isinstance(value, int | float) or not abs(value) < 2**1023:
             raise source.error(f'"{key}" must be a finite number, not {quoted(value)}')
@@ -141,6 +148,7 @@ def _from_json(source: Source) -> Solution:
         raise source.error('"polytomies" must be "hard" or "soft", and "rooted" true or false')
     if ties is not None and not (isinstance(ties, dict) and all(isinstance(names, list) for names in ties.values())):
         raise source.error('"ties" must hold lists of vertex names')
+    collapsed = {key: numbers.pop(key) for key in _COLLAPSING if key in numbers}
     return Solution(
         {vertex: None if color in (None, "") else str(color) for vertex, color in document["coloring"].items()},
         numbers,
@@ -148,6 +156,7 @@ def _from_json(source: Source) -> Solution:
         optimal=document.get("status") == "optimal",
         polytomies=polytomies,
         rooted=rooted,
+        collapsed=collapsed,
         verdicts=None if ties is None else {str(v): verdict for verdict, names in ties.items() for v in names},
     )
 
@@ -199,7 +208,7 @@ def _from_columns(source: Source, columns: Mapping[str, list[str]]) -> Solution:
     # Other programs' columns of these names hold other texts, and claim nothing.
     if "verdict" in columns and set(columns["verdict"]) <= {"", "always", "sometimes", "undecided"}:
         solution.verdicts = {v: verdict for v, verdict in zip(vertices, columns["verdict"], strict=True) if verdict}
-    for polytomies, rooted in product(POLYTOMIES, (False, True)):
-        if set(columns.get("model", ())) - {""} == {model_name(polytomies, rooted)}:
-            solution.polytomies, solution.rooted = polytomies, rooted
+    if len(models := set(columns.get("model", ())) - {""}) == 1 and (model := _MODEL.fullmatch(models.pop() + ", ")):
+        solution.polytomies, solution.rooted = "soft" if model["soft"] else "hard", bool(model["rooted"])
+        solution.collapsed = {key: float(model[key]) for key in _COLLAPSING if model[key]}
     return solution

@@ -15,7 +15,7 @@ from crsolve.io.output import require_writable, spreadsheet_safe, write_text
 from crsolve.io.source import FilePath
 from crsolve.io.tree import tree_of
 from crsolve.messages import listed
-from crsolve.result import Result, model_name, plain_number, require_distinct_text
+from crsolve.result import Result, plain_number, require_distinct_text
 
 CSV_HEADER = ("vertex", "original", "color", "recolored", "weight")
 # Between the names in one cell. Lineages hold semicolons and commas.
@@ -94,8 +94,8 @@ def _columns(instance: Instance, labels: list[int]) -> dict[str, list[str]]:
 
 
 def _findings(instance: Instance, result: Result) -> dict[str, list[str]]:
-    """The further columns of a result with ties, or of another kind of convexity. Other results keep their five."""
-    columns, model = {}, model_name(result.polytomies, result.rooted)
+    """The further columns of a result with ties, or of another model. Other results keep their five."""
+    columns, model = {}, result.model
     if result.ties is not None:
         verdicts = result.ties.verdicts
         columns["verdict"] = [verdicts.get(v, "") for v in instance.vertices]
