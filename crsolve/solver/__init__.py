@@ -92,10 +92,10 @@ def solve(
         ties=bool(ties),
     )
     job = Job(instance, options, progress)
-    start = None if initial is None else job.initial_labels(initial)
-    job.note_polytomies()
     with off_the_clock(job.clock) as compiled:
         with job.clock.paused():
+            start = None if initial is None else job.initial_labels(initial)
+            job.note_polytomies()
             compile_kernels(compiled)
         with job.clock.catching_interrupts():
             return job.result(start, total)

@@ -52,9 +52,10 @@ class Job:
         view: TreeView | None = None,
     ) -> None:
         require_model(instance, options.polytomies, options.rooted)
-        self.instance, self.options, self.clock, self.progress = instance, options, Clock(), progress
+        self.instance, self.options, self.progress = instance, options, progress
         self.rules = Rules(options.polytomies == "soft", options.rooted)
         self.view = view or TreeView.of(instance)
+        self.clock = Clock()
         self._trace: list[Progress] = []
         self._values, self._next_call = (math.nan, math.nan), 0.0
 
