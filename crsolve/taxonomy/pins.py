@@ -24,6 +24,8 @@ def named(pin: FilePath | Iterable[Hashable], vertices: Sequence[Hashable], leaf
     if isinstance(pin, str | os.PathLike):
         place, lines = str(pin), [line.strip() for line in Source(pin, encoding).text.splitlines()]
         names = [_first_cell(line, known) for line in lines if line in known or line[:1] not in ("", "#")]
+        if not names:
+            raise InputError(f"{pin}: the file names no leaf")
     else:
         names = [str(name) for name in pin]
     if absent := [name for name in dict.fromkeys(names) if name not in known]:

@@ -192,11 +192,22 @@ class _Program:
         return {state: entry for state, entry in states.items() if state not in beaten}
 
     def _best(self, states: States) -> list[tuple[tuple[int, int], tuple[int, Any]]]:
-        """All states, or the beam. The empty one stays, since it goes with every other."""
+        """All states, or the beam: the best, the best for each set of open colors, and the empty one."""
         if self.exact or len(states) <= TUNING.beam:
             return list(states.items())
-        best = dict(heapq.nlargest(TUNING.beam, states.items(), key=lambda item: item[1][0]))
-        return list((best | {EMPTY: states[EMPTY]}).items())
+        ranked = sorted(states.items(), key=self._prospect, reverse=True)
+        leaders = dict(reversed([(state[0], (state, entry)) for state, entry in ranked]))
+        best = [*heapq.nlargest(TUNING.beam // 2, leaders.values(), key=self._prospect), *ranked[: TUNING.beam // 2]]
+        return list((dict(best) | {EMPTY: states[EMPTY]}).items())
+
+    def _prospect(self, item: tuple[tuple[int, int], tuple[int, Any]]) -> int:
+        """A state's value if its open colors were to end here."""
+        (opened, _), (value, _) = item
+        opened &= ~TAKEN
+        while opened:
+            value -= self.reserve[opened & -opened]
+            opened &= opened - 1
+        return value
 
     def kept(self, units: Any) -> Bools:
         kept, stack, reserves = np.zeros(len(self.weights), bool), [units], dict(self.reserves)

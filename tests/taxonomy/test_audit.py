@@ -160,6 +160,7 @@ def test_names_stay_text_in_the_tables_and_for_itol():
         ("t.nwk --colors t.csv --polytomies firm", "hard, soft"),
         ("t.nwk --colors t.csv --threads 0", "threads"),
         ("t.nwk --colors t.csv --pin absent.txt", "absent.txt: cannot be read"),
+        ("t.nwk --colors t.csv --pin empty.txt", "empty.txt: the file names no leaf"),
         ("t.nwk --colors t.csv --pin ring.txt", "none of the names is a leaf"),
         ("t.nwk --colors t.csv --pin-column genus", "neither true nor false"),
         ("t.nwk --colors t.csv --pin-column genus=Z", "marks no leaf"),
@@ -168,7 +169,7 @@ def test_names_stay_text_in_the_tables_and_for_itol():
     ],
 )
 def test_bad_input_is_one_message_and_leaves_nothing(cli, arguments, message):
-    put("t.nwk", QUARTET), put("ring.txt", "A1 A2\nA2 B1\nB1 A1")
+    put("t.nwk", QUARTET), put("empty.txt", ""), put("ring.txt", "A1 A2\nA2 B1\nB1 A1")
     for name in "t.csv", "taxa.csv":
         put(name, "id,genus\nA1,A\nA2,A\nB1,B\nB2,B")
     status, out, err = cli("audit", "-o", "out", *arguments.split(), "-q")
