@@ -61,7 +61,8 @@ def test_colored_inner_vertices(polytomies, without_dynamic_program):
 
 
 @models
-def test_the_two_programs_agree_on_larger_trees(model, without_dynamic_program):
+def test_the_two_programs_agree_on_larger_trees(model, without_dynamic_program, monkeypatch):
+    monkeypatch.setattr(dynamic, "TUNING", TUNING._replace(step_pairs=10**6, pairs=10**7))
     instances = [scattered_tree(seed, 45, 7) for seed in range(3)]
     expected = [crsolve.solve(instance, ties=True, **model) for instance in instances]
     assert not any(result.nodes for result in expected)
