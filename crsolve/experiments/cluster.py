@@ -1,15 +1,16 @@
 """Running tasks on a Dask cluster.
 
 A worker hands each task to a server process of its own, as a local batch does, so a run that crashes does not take
-the worker with it. Dask gives the tasks of a lost worker to the others.
+the worker with it. Dask gives the tasks of a lost worker to the others. It blames the loss on all of them, also
+on those that were only waiting there, so each run counts its own starts on the scheduler.
 """
 
 import logging
 import uuid
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from concurrent.futures import CancelledError
 from contextlib import suppress
-from itertools import islice
+from itertools import count, islice
 from typing import Any
 
 from crsolve.errors import InputError
@@ -18,6 +19,8 @@ from crsolve.experiments.tasks import Cells, Outcomes, Servers, Task
 
 # The scheduler keeps the instances of the tasks that it knows, so it is told of this many at a time.
 _WINDOW = 2000
+# A run that Dask gives up on counts as a crash only if it has started this often.
+_SUSPECT_STARTS = 2
 
 # On a worker: the servers of each batch.
 _servers: dict[str, Servers] = {}
@@ -28,28 +31,33 @@ def run_on_cluster(tasks: Sequence[Task], address: str, memory_mb: float | None)
     client, batch = _connect(address), uuid.uuid4().hex
     from distributed import as_completed
 
-    waiting = iter(enumerate(tasks))
+    waiting, serial = iter(range(len(tasks))), count()
     positions: dict[Any, int] = {}
     ended = as_completed(loop=client.loop)
 
-    def submit(count: int) -> None:
-        for i, task in islice(waiting, count):
-            future = client.submit(_work, batch, task, memory_mb, key=f"crsolve-{batch}-{i}", priority=-i)
+    def submit(which: Iterable[int]) -> None:
+        for i in which:
+            key = f"crsolve-{batch}-{next(serial)}"
+            future = client.submit(_work, batch, i, tasks[i], memory_mb, key=key, priority=-i)
             positions[future] = i
             ended.add(future)
 
     try:
         if not client.nthreads():
             logging.getLogger("crsolve").info(f"The scheduler at {address} has no workers yet; waiting for one.")
-        submit(_WINDOW)
+        submit(islice(waiting, _WINDOW))
         for future in ended:
-            cells = _cells(future, address)
-            yield positions.pop(future), cells
-            submit(1)
+            i, cells = positions.pop(future), _cells(future, address)
+            if cells is None and client.get_metadata([batch, str(i)], 0) < _SUSPECT_STARTS:
+                submit([i])
+                continue
+            yield i, cells or {"status": "crash", "message": "several workers were lost while they had this run"}
+            submit(islice(waiting, 1))
     finally:
         with suppress(Exception):
             client.cancel(list(positions))
             client.run(_close, batch, on_error="ignore")
+            client.set_metadata(batch, {})
         client.close()
 
 
@@ -64,13 +72,14 @@ def _connect(address: str) -> Any:
         raise InputError(f"cannot reach a Dask scheduler at {address!r}: {error}") from None
 
 
-def _cells(future: Any, address: str) -> Cells:
+def _cells(future: Any, address: str) -> Cells | None:
+    """None if Dask blames lost workers on the task."""
     from distributed import KilledWorker
 
     try:
         return future.result()
     except KilledWorker:
-        return {"status": "crash", "message": "several workers were lost while they had this run"}
+        return None
     except CancelledError:
         raise InputError(f"lost the scheduler at {address}; the same command resumes the batch") from None
     except Exception as error:
@@ -80,10 +89,11 @@ def _cells(future: Any, address: str) -> Cells:
         ) from None
 
 
-def _work(batch: str, task: Task, memory_mb: float | None) -> Cells:
-    from distributed import get_worker
+def _work(batch: str, position: int, task: Task, memory_mb: float | None) -> Cells:
+    from distributed import get_client, get_worker
 
-    worker = get_worker()
+    worker, client, key = get_worker(), get_client(), [batch, str(position)]
+    client.set_metadata(key, client.get_metadata(key, 0) + 1)
     allowed = worker.memory_manager.memory_limit
     share = (allowed / 2**20 if allowed else usable_memory_mb()) / worker.state.nthreads
     return _servers.setdefault(batch, Servers()).run(task, memory_mb or share)

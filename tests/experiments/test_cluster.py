@@ -28,6 +28,8 @@ def cluster(tmp_path):
     """The address of a scheduler, and its two workers: three processes, in a folder without instances."""
     (home := tmp_path / "cluster").mkdir()
     environment = os.environ | {"PYTHONPATH": str(Path(__file__).parents[2]), "DASK_TEMPORARY_DIRECTORY": str(home)}
+    # Dask then gives up at once on every task of a lost worker, whether it had started or not.
+    environment["DASK_DISTRIBUTED__SCHEDULER__ALLOWED_FAILURES"] = "0"
     with ExitStack() as stack:
 
         def start(role, *options):

@@ -1,7 +1,9 @@
+from contextlib import closing
+
 import pytest
 
 from crsolve import Instance
-from crsolve.experiments.tasks import Task
+from crsolve.experiments.tasks import Servers, Task
 from tests.experiments.faults import faulty
 
 PATH = Instance([(0, 1), (1, 2), (2, 3), (3, 4)], dict(enumerate("ababa")))
@@ -39,3 +41,10 @@ def test_only_a_solve_gets_grace():
     assert Task(PATH, faulty("none", 100)).deadline == pytest.approx(115)
     assert Task(PATH, faulty("none", 100, lp=True)).deadline == 100
     assert Task(PATH, faulty("none", None)).deadline == float("inf")
+
+
+def test_what_a_server_prints_as_it_starts_does_no_harm(tmp_path, monkeypatch):
+    (tmp_path / "sitecustomize.py").write_text("print('hello', flush=True)")
+    monkeypatch.syspath_prepend(tmp_path)
+    with closing(Servers()) as servers:
+        assert servers.run(Task(PATH, faulty("none")), 2000)["status"] == "optimal"
