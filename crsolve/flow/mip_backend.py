@@ -81,6 +81,9 @@ class _Program:
         model.seed = run.options.seed % 2**30
         model.max_mip_gap, model.max_mip_gap_abs = 0, (run.target - run.value) / 2
         model.integer_tol = _FEASIBILITY
+        if self.backend == "highs":  # python-mip passes those two to CBC alone, and has no public way to HiGHS.
+            model.solver._set_int_option_value("random_seed", model.seed)
+            model.solver._set_double_option_value("mip_feasibility_tolerance", _FEASIBILITY)
         status = model.optimize(**({"max_seconds": run.remaining} if run.remaining < math.inf else {})).name
         if status in ("OPTIMAL", "FEASIBLE"):
             run.offer(self.formulation.labels(self._point()))

@@ -6,6 +6,7 @@ from crsolve import InputError, relax, solve
 from crsolve.core.problem import Problem
 from crsolve.core.run import Run
 from crsolve.flow import mip_backend
+from crsolve.flow.model import formulate
 from crsolve.options import Options
 from tests.oracle import optimum, small_instance
 from tests.polytopes import HEXAGON
@@ -60,3 +61,13 @@ def test_a_missing_extra_says_what_to_install(call, monkeypatch):
     monkeypatch.setitem(sys.modules, "mip", None)
     with pytest.raises(InputError, match="pip install mip"):
         call(small_instance(0, 10, 10), "flow", backend="cbc")
+
+
+def test_highs_gets_the_seed_and_the_tolerance():
+    pytest.importorskip("mip")
+    problem = Problem.from_instance(HEXAGON)
+    program = mip_backend._Program(formulate(problem, True), "highs")
+    program.solve(Run(problem, Options("F", seed=7, backend="highs")))
+    solver = program.model.solver
+    assert solver._get_int_option_value("random_seed") == 7
+    assert solver._get_double_option_value("mip_feasibility_tolerance") == 1e-9
