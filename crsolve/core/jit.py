@@ -68,7 +68,8 @@ def _digest(module: str) -> str:
 
 def _is_compiled_in(value: object) -> bool:
     is_tuple = isinstance(value, type) and issubclass(value, tuple)
-    return is_tuple or isinstance(value, Dispatcher) or any(value is decorator for decorator in (kernel, step, inline))
+    is_code = isinstance(value, Dispatcher) or type(value).__name__ == "_Intrinsic"
+    return is_tuple or is_code or any(value is decorator for decorator in (kernel, step, inline))
 
 
 class _Watched(threading.local):

@@ -8,7 +8,7 @@ from importlib import metadata
 import crsolve
 
 SOLVERS = ("pyscipopt", "numba", "numpy", "igraph", "mip", "highspy")
-OTHERS = ("networkx", "dendropy", "openpyxl", "defusedxml", "matplotlib", "typer", "distributed")
+OTHERS = ("networkx", "openpyxl", "defusedxml", "matplotlib", "typer", "distributed")
 
 
 def versions(packages: Iterable[str] = SOLVERS) -> dict[str, str]:

@@ -1,0 +1,85 @@
+import random
+
+import networkx as nx
+import numpy as np
+import pytest
+
+from crsolve import Instance, solve
+from crsolve.core.precision import refinement
+from crsolve.core.precision.precise_run import PreciseRun
+from crsolve.options import EXACT_METHODS, Options
+from crsolve.portfolio.dispatch import run_method
+from tests.oracle import WIDE_KINDS, as_written, exact_optimum, wide_instance
+
+GRID = nx.convert_node_labels_to_integers(nx.grid_2d_graph(5, 8))
+
+
+def kept(instance, result):
+    return sum(as_written(instance.weights[v]) for v, c in instance.coloring.items() if c is not None) - sum(
+        as_written(instance.weights[v]) for v in result.recolored
+    )
+
+
+def grid(weight, seed=0):
+    rng = random.Random(seed)
+    return Instance.from_arrays(range(40), list(GRID.edges), [rng.randrange(5) for _ in GRID], list(map(weight, GRID)))
+
+
+@pytest.mark.parametrize("method", EXACT_METHODS)
+def test_weights_from_1_to_1e15_agree_with_enumeration(method):
+    for seed in range(70 if method == "auto" else 14):
+        instance = wide_instance(seed)
+        best = exact_optimum(instance)
+        result = solve(instance, method, reductions=seed % 2 == 0, heuristics=seed % 3 == 0)
+        assert (result.status, kept(instance, result), result.bound) == ("optimal", best, float(best)), seed
+        assert all(step.bound >= float(best) * (1 - 1e-15) for step in result.trace)
+
+
+def test_the_heuristic_claims_no_more_than_it_has():
+    for instance in map(wide_instance, range(14)):
+        result, best = solve(instance, "heuristic"), exact_optimum(instance)
+        assert result.bound >= float(best) and (result.status != "optimal" or kept(instance, result) == best)
+
+
+@pytest.mark.parametrize("pin", [1e6, 1e10, 1e12, 1e15, 1e300])
+def test_two_pins_cost_the_same_whatever_their_size(pin):
+    result = solve(grid(lambda v: pin if v in (0, 39) else 1))
+    assert (result.status, result.cost, result.gap) == ("optimal", 16, 0)
+
+
+@pytest.mark.parametrize("kind", range(len(WIDE_KINDS)))
+def test_many_parts_add_up_exactly(kind):
+    parts = [wide_instance(kind + len(WIDE_KINDS) * i) for i in range(8)]
+    edges, colors, weights = [], [], []
+    for i, part in enumerate(parts):
+        edges += (part.edges + len(colors)).tolist()
+        colors += [None if c < 0 else (i, c) for c in part.labels.tolist()]
+        weights += part.weights.tolist()
+    instance, best = Instance.from_arrays(range(len(colors)), edges, colors, weights), sum(map(exact_optimum, parts))
+    result = solve(instance)
+    assert (result.status, kept(instance, result)) == ("optimal", best) and result.bound >= float(best)
+
+
+def test_ordinary_fractions_take_one_pass_and_the_bound_has_its_tolerance(monkeypatch):
+    monkeypatch.delattr(refinement.Refinement, "_undisputed")
+    result = solve(grid(lambda v: random.Random(v).uniform(1, 2)))
+    assert result.status == "optimal" and 0 < result.gap < 1e-9
+
+
+def test_a_search_that_is_cut_short_is_not_optimal(monkeypatch):
+    weights = [round(10 ** random.Random(v).uniform(0, 15)) for v in range(60)]
+    instance = Instance.from_arrays(
+        range(60), list(nx.path_graph(60).edges), [v // 4 * 2 + v % 2 for v in range(60)], weights
+    )
+    best = solve(instance)
+    monkeypatch.setattr(refinement, "_MAX_CASES", 1)
+    for options, status in ({}, "feasible"), ({"time_limit": 0}, "time_limit"), ({"gap": 0.01}, "gap_limit"):
+        result = solve(instance, **options)
+        assert result.status == status and result.bound >= best.kept and result.method != "auto"
+
+
+def test_ints_beyond_floating_point():
+    edges, color = np.array([(0, 1), (1, 2), (2, 3)], np.int32), np.array([0, 1, 0, 1], np.int32)
+    run = PreciseRun(edges, color, [10**40 + extra for extra in (5, 1, 2, 5)], Options())
+    run.search(run_method)
+    assert run.exact and (run.labels == color).tolist() == [True, False, True, True]
