@@ -104,3 +104,11 @@ def exact_optimum(instance):
     pairs = list(zip(instance.labels.tolist(), map(as_written, instance.weights), strict=True))
     profits = [[weight * (label == c) for label, weight in pairs] for c in range(instance.num_colors)]
     return best_packing(instance.num_vertices, instance.edges.tolist(), profits)
+
+
+def labellings(n, edges, k):
+    """Every choice of k disjoint connected sets, some of them empty, as tuples of bit masks."""
+    sets, found = [0, *connected_sets(n, edges)], [()]
+    for _ in range(k):
+        found = [(*masks, mask) for masks in found for used in [sum(masks)] for mask in sets if not used & mask]
+    return found

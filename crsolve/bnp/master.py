@@ -51,28 +51,36 @@ class Master:
         packing = explorer.packing
         self.model = model
         self.explorer = explorer
-        self.node = explorer.root
-        self.columns = Columns.empty(0, packing.n)
         self._type = "I" if integer else "C"
-        self._variables: dict[tuple[int, bytes], Variable] = {}
-        self._waiting: dict[int, Subproblem] = {}
-        self._submitted = -math.inf
         model.setPresolve(SCIP_PARAMSETTING.OFF)
         model.setSeparating(SCIP_PARAMSETTING.OFF)
         model.setHeuristics(SCIP_PARAMSETTING.OFF)
         model.setParams(_SETTINGS)
         model.includeEventhdlr(_Events(self), "master", "follows SCIP's nodes and solutions")
-        self._empty = [model.addVar(f"empty_{c}") for c in range(packing.k)]
+        self._original_empty = [model.addVar(f"empty_{c}") for c in range(packing.k)]
         # SCIP asks for branching only while some integer variable is free, as these always are.
-        costly = [model.addVar(f"costly_{c}", self._type, obj=packing.prohibitive) for c in range(packing.k)]
+        self._costly = [model.addVar(f"costly_{c}", self._type, obj=packing.prohibitive) for c in range(packing.k)]
         rows = [quicksum(()) <= 1 for _ in range(packing.n)]
-        rows += [empty + other == 1 for empty, other in zip(self._empty, costly, strict=True)]
-        self._rows = [model.addCons(row, modifiable=True, separate=False, propagate=False) for row in rows]
+        rows += [empty + other == 1 for empty, other in zip(self._original_empty, self._costly, strict=True)]
+        self._original_rows = [model.addCons(row, modifiable=True, separate=False, propagate=False) for row in rows]
 
     def transform(self) -> None:
-        """Switch to the rows and variables that SCIP solves with."""
-        self._rows = [self.model.getTransformedCons(row) for row in self._rows]
-        self._empty = [self.model.getTransformedVar(variable) for variable in self._empty]
+        """Set out on a solve, with the rows and variables that SCIP has made for it and frees after it."""
+        self.node = self.explorer.root
+        self.columns = Columns.empty(0, self.explorer.packing.n)
+        self._variables: dict[tuple[int, bytes], Variable] = {}
+        self._waiting: dict[int, Subproblem] = {}
+        self._submitted = -math.inf
+        self._rows = [self.model.getTransformedCons(row) for row in self._original_rows]
+        self._empty = [self.model.getTransformedVar(variable) for variable in self._original_empty]
+
+    def _dismantle(self) -> list[Variable]:
+        """Take the rows and the costly columns out of the problem. Returns the empty columns, which stay."""
+        for row in self._original_rows:
+            self.model.delCons(row)
+        for variable in self._costly:
+            self.model.chgVarUb(variable, 0.0)
+        return self._original_empty
 
     def add(self, columns: Columns, pricing: bool = True) -> int:
         """Add the columns that are new, and tell how many were. Outside a pricer, ``pricing`` must be False."""

@@ -12,17 +12,17 @@ from crsolve.models import scip
 
 def branch_and_price(explorer: Explorer, run: Run) -> None:
     with scip.new_model(run.options.seed) as model:
-        _build(model, explorer, integer=True)
+        build(model, explorer, integer=True)
         scip.search(model, run)
 
 
 def solve_lp(explorer: Explorer) -> None:
     with scip.new_model() as model:
-        _build(model, explorer, integer=False)
+        build(model, explorer, integer=False)
         scip.optimize(model)
 
 
-def _build(model: Model, explorer: Explorer, integer: bool) -> None:
+def build(model: Model, explorer: Explorer, integer: bool) -> None:
     master = Master(model, explorer, integer)
     model.includePricer(SubgraphPricer(master), "subgraphs", "prices connected subgraphs")
     model.includeBranchrule(VertexBranching(master), "vertex", "branches on h_vc", 10**6, -1, 1.0)

@@ -16,7 +16,7 @@ import numpy as np
 from pyscipopt import SCIP_RESULT, Pricer
 
 from crsolve.bnp.master import Master
-from crsolve.models.scip import guarded
+from crsolve.models.scip import give_up, guarded
 
 
 class SubgraphPricer(Pricer):
@@ -34,8 +34,9 @@ class SubgraphPricer(Pricer):
         master, explorer, node = self.master, self.master.explorer, self.master.node
         added = self._price()
         if added is None:
-            self.model.interruptSolve()
-            return {"result": SCIP_RESULT.DIDNOTRUN}
+            if explorer.target > -math.inf:
+                master.submit(pricing=True)
+            return give_up(self.model)
         if explorer.target == -math.inf:
             return {"result": SCIP_RESULT.SUCCESS}
         master.submit(pricing=True)

@@ -4,33 +4,38 @@ import functools
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any, TypeVar, cast
-from weakref import WeakKeyDictionary
 
-from pyscipopt import SCIP_EVENTTYPE, Eventhdlr, Model
+from pyscipopt import SCIP_EVENTTYPE, SCIP_RESULT, Eventhdlr, Model
 
 from crsolve.core.run import Run
 
 Callback = TypeVar("Callback", bound=Callable[..., Any])
 
 _NO_LIMIT = 1e20
-_errors: WeakKeyDictionary[Model, BaseException] = WeakKeyDictionary()
+# The id of each model that `optimize` is solving → the exceptions of its callbacks.
+_errors: dict[int, list[BaseException]] = {}
 
 
 def guarded(fallback: Any = None) -> Callable[[Callback], Callback]:
     """Decorate a plugin's callback: an exception stops the solve, and `optimize` raises it afterwards.
 
     PySCIPOpt would only print it. From then on the callback answers with the result code ``fallback``, which must
-    claim nothing: DIDNOTRUN, or INFEASIBLE from a check.
+    claim nothing: DIDNOTRUN, or INFEASIBLE from a check. Under ``model.optimize()`` the exception is left to PySCIPOpt,
+    which prints it and fails; there Ctrl-C only interrupts.
     """
 
     def decorate(callback: Callback) -> Callback:
         @functools.wraps(callback)
         def call(plugin: Any, *args: Any, **kwargs: Any) -> Any:
-            if plugin.model not in _errors:
+            errors = _errors.get(id(plugin.model))
+            if not errors:
                 try:
                     return callback(plugin, *args, **kwargs)
                 except BaseException as error:
-                    _errors[plugin.model] = error
+                    if errors is not None:
+                        errors.append(error)
+                    elif not isinstance(error, KeyboardInterrupt):
+                        raise
             plugin.model.interruptSolve()
             return {} if fallback is None else {"result": fallback}
 
@@ -39,13 +44,34 @@ def guarded(fallback: Any = None) -> Callable[[Callback], Callback]:
     return decorate
 
 
-def optimize(model: Model) -> None:
-    """Solve the model, and raise the exception of a `guarded` callback as itself."""
+def optimize(model: Model, shared: bool = False) -> None:
+    """Solve the model, and raise the exception of a `guarded` callback as itself.
+
+    A model that is ``shared`` with a user keeps the GIL between callbacks, since ``redirectOutput()`` crashes without.
+    """
+    errors = _errors[id(model)] = []
     try:
-        model.optimizeNogil()
+        model.optimize() if shared else model.optimizeNogil()
     finally:
-        if (error := _errors.pop(model, None)) is not None:
-            raise error from error.__cause__
+        del _errors[id(model)]
+        if errors:
+            raise errors[0] from errors[0].__cause__
+
+
+def is_guarded(model: Model) -> bool:
+    """Whether it is `optimize` that is solving the model."""
+    return id(model) in _errors
+
+
+def time_left(model: Model) -> float:
+    return float(model.getParam("limits/time")) - model.getSolvingTime()
+
+
+def give_up(model: Model) -> dict[str, Any]:
+    """The answer of a pricer that has to stop. At the time limit SCIP stops by itself, with the status for that."""
+    if time_left(model) > 0:
+        model.interruptSolve()
+    return {"result": SCIP_RESULT.DIDNOTRUN}
 
 
 @contextmanager

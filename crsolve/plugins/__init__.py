@@ -1,12 +1,16 @@
 """The solver's SCIP plugins and its pricing routine, for use on related problems. See docs/extending.md."""
 
-from crsolve.bnp.branching import VertexBranching
-from crsolve.bnp.pricer import SubgraphPricer
-from crsolve.models.scip import optimize
+from crsolve.plugins.callbacks import SubgraphPricer, VertexBranching
 from crsolve.plugins.connectivity import add_connectivity
-from crsolve.plugins.subgraphs import SubgraphMaster, max_weight_connected_subgraph
+from crsolve.plugins.heaviest import Subgraph, max_weight_connected_subgraph
+from crsolve.plugins.hooks import Heuristic, PricingRoutine
+from crsolve.plugins.solving import optimize
+from crsolve.plugins.subgraphs import SubgraphMaster
 
 __all__ = [
+    "Heuristic",
+    "PricingRoutine",
+    "Subgraph",
     "SubgraphMaster",
     "SubgraphPricer",
     "VertexBranching",

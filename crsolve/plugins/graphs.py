@@ -1,24 +1,21 @@
 """Users' graphs, under any vertex names, as the graphs that the plugins work on."""
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Collection, Hashable, Iterator, Sequence
 from typing import Any
 
 from crsolve.errors import InputError
 from crsolve.graph import Graph, simple_edges
 
+Edges = list[tuple[Hashable, Hashable]]
 
-def induced_graph(graph: Any, vertices: Sequence[Hashable]) -> Graph:
-    """The subgraph on the named vertices, numbered in their order. Directions, loops and repeats are ignored.
+
+def induced_graph(graph: Any, vertices: Sequence[Hashable]) -> tuple[Graph, Collection[Hashable]]:
+    """The subgraph on the named vertices, numbered in their order; and the names of all the graph's vertices.
 
     ``graph`` is a networkx graph, an igraph graph (whose vertices go by their "name", or else by their index), or
-    pairs of names. Pairs do not list the isolated vertices, so with them any name is a vertex.
+    pairs of names. Directions, loops and repeats are ignored.
     """
     index = {vertex: i for i, vertex in enumerate(vertices)}
-    pairs = [(index[u], index[v]) for u, v in _named_edges(graph, vertices) if u in index and v in index]
-    return Graph.from_edges(len(index), simple_edges(len(index), pairs))
-
-
-def _named_edges(graph: Any, required: Sequence[Hashable]) -> list[tuple[Hashable, Hashable]]:
     if hasattr(graph, "get_edgelist"):
         names = graph.vs["name"] if "name" in graph.vs.attributes() else range(graph.vcount())
         known, edges = set(names), [(names[u], names[v]) for u, v in graph.get_edgelist()]
@@ -27,11 +24,28 @@ def _named_edges(graph: Any, required: Sequence[Hashable]) -> list[tuple[Hashabl
     elif hasattr(graph, "adjacency"):
         known, edges = set(graph), list(graph.edges())
     else:
-        try:
-            return [(u, v) for u, v in graph]
-        except (TypeError, ValueError):
-            raise InputError("the graph must be from networkx or igraph, or pairs of vertex names") from None
-    for vertex in required:
+        known, edges = _read_pairs(graph, index)
+    for vertex in vertices:
         if vertex not in known:
             raise InputError(f"{vertex!r} is not a vertex of the graph")
-    return edges
+    pairs = [(index[u], index[v]) for u, v in edges if u in index and v in index]
+    return Graph.from_edges(len(index), simple_edges(len(index), pairs)), known
+
+
+def _read_pairs(pairs: Any, vertices: Collection[Hashable]) -> tuple[set[Hashable], Edges]:
+    """Pairs do not list the isolated vertices, so any name is a vertex, unless all signs point to a slip."""
+    try:
+        edges = [(u, v) for u, v in pairs]
+        ends = {end for edge in edges for end in edge}
+    except (TypeError, ValueError):
+        raise InputError("the graph must be from networkx or igraph, or pairs of vertex names") from None
+    if isinstance(pairs, Iterator) and not edges and len(vertices) > 1:
+        raise InputError("the graph is an iterator that yields no edge, as if it were used up; pass a list of pairs")
+    isolated = [vertex for vertex in vertices if vertex not in ends]
+    others = {str(end): end for end in ends if end not in vertices}
+    for vertex in isolated:
+        if str(vertex) in others:
+            raise InputError(f"{vertex!r} is not a vertex of the graph, which has {others[str(vertex)]!r}")
+    if edges and len(isolated) == len(vertices) > 1:
+        raise InputError(f"no edge has any of the vertices, such as {isolated[0]!r}; the first edge is {edges[0]!r}")
+    return ends.union(vertices), edges

@@ -1,29 +1,41 @@
-"""The pieces of branch-and-price for other problems: on users' graphs, under users' names."""
+"""The master problem under a user's names. It is *plain* until the user adds to the model, and *open* from then on."""
 
+import functools
 import math
-from collections.abc import Hashable, Iterable, Mapping
+from collections.abc import Hashable, Mapping
 from typing import Any
+from weakref import WeakValueDictionary
 
-import numpy as np
-from pyscipopt import Model
+from pyscipopt import SCIP_STAGE, Conshdlr, Expr, Model, Variable
 
-from crsolve.bnp.lp.columns import Rules
-from crsolve.bnp.lp.packing import Packing
 from crsolve.bnp.master import Master
-from crsolve.bnp.pricing.combinatorial import Pricing
-from crsolve.bnp.search.explorer import Explorer
-from crsolve.checker import decimal_sum
-from crsolve.core.bits import pack, unpack
-from crsolve.core.problem import scale
+from crsolve.core.clock import Clock
+from crsolve.core.jit import off_the_clock
 from crsolve.errors import InputError
-from crsolve.plugins.graphs import induced_graph
+from crsolve.graph import Ints
+from crsolve.models import scip
+from crsolve.plugins.guards import Limits, forbid_copies, require_own, require_unsolved
+from crsolve.plugins.hooks import Heuristic, PricingRoutine, UserHeuristic, UserPricing
+from crsolve.plugins.open.master import OpenMaster
+from crsolve.plugins.open.search import OpenSearch
+from crsolve.plugins.open.variables import Variables
+from crsolve.plugins.plain import PlainSearch
+from crsolve.plugins.profits import Parts, Profits
+from crsolve.plugins.snapshot import Snapshot
+from crsolve.portfolio.warmup import compile_kernels, load_pricing_kernels
+
+# The id of a model → its master, which keeps it alive.
+masters: WeakValueDictionary[int, "SubgraphMaster"] = WeakValueDictionary()
 
 
 class SubgraphMaster(Master):
     """The master problem for: choose disjoint connected vertex sets, at most one per class, of the most profit.
 
-    Build it in an empty model, and include a `SubgraphPricer` and a `VertexBranching` that are made from it. The
-    model's objective is minus the profit, in a unit of its own; `profit` and `parts` tell the solution.
+    Add any rows, variables and plugins to the model, in terms of `holds` and `uses`, and solve it with `optimize`. The
+    model minimizes costs minus profits; `profit`, `parts` and `bound` tell the outcome.
+
+    The columns live in Python. **A file from** ``model.writeProblem()`` **lacks connectivity**, and a copy of the model
+    or ``solveConcurrent()`` fails.
 
     Parameters
     ----------
@@ -34,70 +46,192 @@ class SubgraphMaster(Master):
         closed to it.
     seed
         Seeds local search.
+    pricing, heuristic
+        A `PricingRoutine` and a `Heuristic` of your own, which run before the master's.
     """
 
-    def __init__(self, model: Model, graph: Any, profits: Mapping[Any, Mapping[Any, float]], *, seed: int = 0) -> None:
-        if not profits:
-            raise InputError("the profits name no class")
-        self._profits = {name: dict(row) for name, row in profits.items()}
-        self._vertices, packing = _packing(graph, list(self._profits.values()), expanding=True)
-        random = np.random.default_rng(seed)
-        super().__init__(model, Explorer(Pricing(packing, random), random, self._out_of_time))
+    def __init__(
+        self,
+        model: Model,
+        graph: Any,
+        profits: Mapping[Any, Mapping[Any, float]],
+        *,
+        seed: int = 0,
+        pricing: PricingRoutine | None = None,
+        heuristic: Heuristic | None = None,
+    ) -> None:
+        require_unsolved(model, "SubgraphMaster")
+        if id(model) in masters:
+            raise InputError("the model has a SubgraphMaster already; give that one all the classes")
+        self._profits, self._seed, self._stop = Profits(graph, profits), seed, Limits(model)
+        self._routine = None if pricing is None else UserPricing(pricing, self._profits)
+        self._heuristic = None if heuristic is None else UserHeuristic(heuristic, self._profits)
+        self._starts: list[Ints] = []
+        _load_kernels()
+        self.plain = PlainSearch(self._profits, seed, self._stop, [self._heuristic] if self._heuristic else [])
+        self.open: OpenMaster | None = None
+        self.plugins: dict[str, list[Any]] = {"SubgraphPricer": [], "VertexBranching": []}
+        self.fault: str | None = None
+        self._is_begun, self._proved = False, math.inf
+        is_empty, settings = not model.getNVars() and not model.getNConss(), model.getParams()
+        super().__init__(model, self.plain.explorer)
+        _Anchor(self).attach(model)
+        forbid_copies(model)
+        self._snapshot = Snapshot(model, settings)
+        masters[id(model)] = self
+        if pricing is not None or not is_empty:
+            self._opened()
 
-    def _out_of_time(self) -> bool:
-        return self.model.getSolvingTime() >= float(self.model.getParam("limits/time"))
+    def holds(self, c: Hashable, v: Hashable) -> Variable:
+        """The binary variable that is 1 if class c has vertex v. It is fixed to 0 if v is closed to c."""
+        return self._opened().variables.holds(self._profits.class_number(c), v)
+
+    def uses(self, c: Hashable) -> Variable:
+        """The binary variable that is 1 if class c is not empty."""
+        return self._opened().variables.uses(self._profits.class_number(c))
+
+    def add_profit(self, expression: Expr | float) -> None:
+        """Add a linear expression in any of the model's variables to the profit. A cost is a negative profit."""
+        require_unsolved(self.model, "master.add_profit()")
+        linear = Expr() + expression
+        if not isinstance(linear, Expr) or linear.degree() > 1 or not all(map(math.isfinite, linear.terms.values())):
+            raise InputError("a profit must be linear and finite; for any other, tie a variable to it by a constraint")
+        require_own(self.model, [term[0] for term in linear.terms if len(term)])
+        variables = self._opened().variables
+        variables.add_terms((term[0], variables.sign * gain) for term, gain in linear.terms.items() if len(term))
+        self.model.addObjoffset(variables.sign * sum(gain for term, gain in linear.terms.items() if not len(term)))
+
+    def start(self, parts: Parts) -> None:
+        """Start from a solution: class → its vertices. It is dropped if it breaks a row of the model.
+
+        SCIP finds the values of your own variables. Sets that overlap or are not connected raise `InputError`.
+        """
+        self._starts.append(labels := self._profits.labels(parts))
+        self.plain.start(labels)
 
     def parts(self) -> dict[Hashable, list[Hashable]]:
-        """Class → its vertices in the best solution so far."""
-        labels = self.explorer.labels
-        return {name: [self._vertices[v] for v in np.flatnonzero(labels == c)] for c, name in enumerate(self._profits)}
+        """Class → its vertices in the best solution so far. Without a solution it is empty."""
+        self._read()
+        labels = self.explorer.labels if self.open is None else self.open.labels
+        return {} if labels is None else self._profits.parts(labels)
 
     def profit(self) -> float:
-        """The profit of `parts`."""
-        return decimal_sum(float(self._profits[name][v]) for name, part in self.parts().items() for v in part)
+        """The profit of `parts`, with the terms that you added to the objective. Without a solution it is -inf."""
+        self._read()
+        return self._profits.value(self.explorer.labels) if self.open is None else self.open.profit
+
+    def bound(self) -> float:
+        """No solution earns more. It is -inf if there is none, and includes any tolerance."""
+        self._read()
+        return self.plain.bound(self._proved) if self.open is None else self.open.bound
+
+    def focus(self, number: int) -> None:
+        if not self._is_begun:
+            self._require_problem()
+        if self.open is not None and not scip.is_guarded(self.model):
+            self.fault = self.open.obstacle
+        for name in filter(self._lacks, self.plugins):
+            self.fault = f"the model lacks a {name}"
+        if self.fault:
+            raise InputError(f"{self.fault}; solve it with crsolve.plugins.optimize(model), which sees to that")
+        if self.open is None:
+            super().focus(number)
+
+    def adopt(self) -> None:
+        if self.open is not None:
+            self.open.read()
+        elif self._is_begun and not self.fault:
+            super().adopt()
+
+    def _require_problem(self) -> None:
+        if all(row.getConshdlrName() != _Anchor.NAME for row in self.model.getConss(transformed=False)):
+            raise InputError("the model no longer holds the problem of its SubgraphMaster; build a new model")
+
+    def _lacks(self, plugin: str) -> bool:
+        return all(each.model is None for each in self.plugins[plugin])
+
+    def _opened(self) -> OpenMaster:
+        if self.open is None:
+            require_unsolved(self.model, "the first master.holds() or master.uses()")
+            self._require_problem()
+            self._snapshot.require_intact(self._original_rows, self._original_empty + self._costly)
+            self._snapshot.free_search()
+            variables = Variables(self.model, self._profits, self._dismantle())
+            search = OpenSearch(variables, self._seed, self._stop, self._routine, self._heuristic, self._starts)
+            self.open = OpenMaster(search)
+        return self.open
+
+    def _optimize(self) -> None:
+        self._require_problem()
+        if self.open is None and self.model.getStage() == SCIP_STAGE.PROBLEM and self._snapshot.has_changed():
+            self._opened()
+        if self.open is None:
+            scip.optimize(self.model, shared=True)
+        else:
+            self.open.optimize()
+        self._read()
+
+    def _begin(self) -> None:
+        self._is_begun, self._proved, self.fault = True, math.inf, None
+        if self.model.getParam("reoptimization/enable"):
+            raise InputError("a SubgraphMaster cannot be reoptimized, since its columns are gone after each solve")
+        if self.open is not None:
+            self.open.begin()
+        elif self._snapshot.has_changed():
+            self.fault = "the model has rows, variables or terms that the master has not seen"
+        else:
+            self._snapshot.restore_settings()
+            self.explorer = self.plain.restart()
+            self.transform()
+
+    def _end(self) -> None:
+        self._is_begun = False
+        if self.open is not None:
+            self.open.end()
+
+    def _read(self) -> None:
+        if not self._is_begun or self.fault:
+            return
+        if self.open is not None:
+            self.open.read()
+        elif self.model.getStage() in (SCIP_STAGE.SOLVING, SCIP_STAGE.SOLVED):
+            self._proved = -min(self.model.getDualbound(), self.model.getObjlimit())
 
 
-def max_weight_connected_subgraph(
-    graph: Any, weights: Mapping[Any, float], required: Iterable[Hashable] = ()
-) -> tuple[list[Hashable], float]:
-    """A connected vertex set of the most weight, and that weight, by the exact search that prices columns.
-
-    Parameters
-    ----------
-    graph
-        A networkx graph, an igraph graph, or pairs of vertex names.
-    weights
-        Vertex → weight, of any sign. A vertex that is left out is never in the set.
-    required
-        Vertices that the set must hold. Without any, the set is empty if no weight is positive.
-    """
-    required = list(required)
-    for vertex in required:
-        if vertex not in weights:
-            raise InputError(f"the required vertex {vertex!r} has no weight")
-    vertices, packing = _packing(graph, [weights], expanding=False)
-    rules = Rules(pack(packing.allowed), pack(np.array([[v in required for v in vertices]], np.bool_)))
-    cutoff = np.array([-packing.prohibitive if required else 0.0])
-    found = Pricing(packing, np.random.default_rng(0)).exact(rules, np.zeros(packing.n), cutoff, lambda: False)
-    assert found is not None
-    if required and not len(found.label):
-        raise InputError("no connected set holds all the required vertices")
-    members = [vertices[v] for v in np.flatnonzero(unpack(found.sets, packing.n).any(axis=0))]
-    return members, decimal_sum(float(weights[v]) for v in members)
+@functools.cache
+def _load_kernels() -> None:
+    """Ahead of the solve, since SCIP's clock cannot be paused."""
+    with off_the_clock(Clock()) as compiled:
+        compile_kernels(compiled)
+        load_pricing_kernels()
 
 
-def _packing(graph: Any, rows: list[Any], expanding: bool) -> tuple[list[Hashable], Packing]:
-    vertices = list(dict.fromkeys(v for row in rows for v in row))
-    shape = (len(rows), len(vertices))
-    allowed = np.array([[v in row for v in vertices] for row in rows], np.bool_).reshape(shape)
-    profit, _, integral = scale(np.array([_finite(v, row.get(v, 0)) for row in rows for v in vertices], np.float64))
-    return vertices, Packing(induced_graph(graph, vertices), profit.reshape(shape), allowed, integral, expanding)
+class _Anchor(Conshdlr):
+    """A constraint that always holds. It tells the master when its problem is transformed, and when that is freed."""
 
+    NAME = "subgraph_master_is_missing_from_written_files"
 
-def _finite(vertex: Hashable, value: Any) -> float:
-    try:
-        if math.isfinite(value):
-            return float(value)
-    except (TypeError, OverflowError):
+    def __init__(self, master: SubgraphMaster) -> None:
+        self.master = master
+
+    def attach(self, model: Model) -> None:
+        model.includeConshdlr(self, self.NAME, "follows the life of the problem")
+        model.addPyCons(self._constraint())
+
+    def _constraint(self) -> Any:
+        flags = dict.fromkeys(("initial", "separate", "enforce", "check", "propagate"), False)
+        return self.model.createCons(self, self.NAME, **flags)
+
+    def constrans(self, sourceconstraint: Any) -> dict[str, Any]:
+        return {"targetcons": self._constraint()}
+
+    def conslock(self, *_: Any) -> None:
         pass
-    raise InputError(f"vertex {vertex!r} has the value {value!r}, which is not a finite number")
+
+    @scip.guarded()
+    def consinit(self, constraints: Any) -> None:
+        if constraints:
+            self.master._begin()
+
+    def consexit(self, constraints: Any) -> None:
+        self.master._end()

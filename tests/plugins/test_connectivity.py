@@ -67,6 +67,21 @@ def test_several_sets_in_a_symmetric_model_agree_with_enumeration(seed):
     assert model.getObjVal() == pytest.approx(best_packing(n, edges, [profit, profit]))
 
 
+@pytest.mark.parametrize("seed", range(40))
+def test_a_rooted_set_agrees_with_enumeration(seed):
+    rng = random.Random(seed)
+    n = rng.randint(4, 11)
+    edges, root, profit = random_edges(rng, n), rng.randrange(n), [rng.choice([-2, -1, 0, 1, 2.5]) for _ in range(n)]
+    graph, names = in_every_form(n, edges)[seed % 3]
+    model, x = path_model(profit)
+    model.addCons(quicksum(x.values()) <= 5)
+    add_connectivity(model, graph, dict(zip(names, x.values(), strict=True)), root=names[root])
+    model.optimize()
+    sets = [[], *(s for s in map(members, connected_sets(n, edges)) if len(s) <= 5 and root in s)]
+    assert [v for v in range(n) if model.getVal(x[v]) > 0.5] in sets
+    assert model.getObjVal() == pytest.approx(max(sum(profit[v] for v in s) for s in sets))
+
+
 def path_model(profit):
     model = silent_model()
     model.setMaximize()
@@ -128,6 +143,9 @@ def test_no_vertices_are_no_constraint():
         (nx.path_graph(2), lambda m: {0: m.addVar(vtype="I", ub=2)}, "not a binary variable"),
         (nx.path_graph(2), lambda m: {0: math.pi}, "not a binary variable"),
         (nx.path_graph(2), lambda m: [m.addVar(vtype="B")], "must be a mapping"),
+        (iter([]), lambda m: {v: m.addVar(vtype="B") for v in "ab"}, "used up"),
+        ([(0, 1)], lambda m: {v: m.addVar(vtype="B") for v in "ab"}, "no edge has any of the vertices"),
+        ([(0, "1")], lambda m: {v: m.addVar(vtype="B") for v in (0, 1)}, "1 is not a vertex .* has '1'"),
         ([(0, 1, 2)], lambda m: {}, "pairs of vertex names"),
         (igraph.Graph(2, vertex_attrs={"name": ["a", "a"]}), lambda m: {}, "the same name"),
     ],

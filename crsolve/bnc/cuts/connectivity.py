@@ -51,3 +51,22 @@ class ConnectedSet:
         if wanted.any():
             for target, separator in from_both_ends(self.graph, value, root, targets[wanted], demands[wanted]):
                 yield at_most(self.column[[root, target]].tolist(), self.column[separator].tolist(), 1)
+
+
+@dataclass(frozen=True, eq=False)
+class RootedSet:
+    """The separator for a set that holds its root unless it is empty: x_v ≤ x_root, and x_v ≤ x(Z).
+
+    The variable of vertex v is at position v.
+    """
+
+    graph: Graph
+    root: int
+
+    def __call__(self, x: Floats, tolerance: float) -> Iterator[Row]:
+        value, root = np.maximum(x, 0), self.root
+        for v in np.flatnonzero(value > value[root] + tolerance).tolist():
+            yield at_most([v], [root], 0)
+        targets = np.flatnonzero((value > tolerance) & (np.arange(len(value)) != root)).astype(np.int32)
+        for target, separator in from_both_ends(self.graph, value, root, targets, value[targets] - tolerance):
+            yield at_most([target], separator, 0)

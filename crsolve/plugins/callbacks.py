@@ -1,0 +1,68 @@
+"""The pricer and the branching rule of a `SubgraphMaster`: those of convex recoloring, until the master is open."""
+
+from typing import Any
+
+from pyscipopt import SCIP_RESULT
+
+from crsolve.bnp import branching, pricer
+from crsolve.models.scip import give_up, guarded
+from crsolve.plugins.subgraphs import SubgraphMaster
+
+
+class SubgraphPricer(pricer.SubgraphPricer):
+    """Prices the columns of a master, and tells SCIP the bound of each node."""
+
+    master: SubgraphMaster
+
+    def __init__(self, master: SubgraphMaster) -> None:
+        super().__init__(master)
+        master.plugins["SubgraphPricer"].append(self)
+
+    def pricerinit(self) -> None:
+        self._is_prepared = False
+
+    @guarded()
+    def pricerinitsol(self) -> None:
+        if self.master.open is not None:
+            self.master.open.search.link()
+
+    @guarded(SCIP_RESULT.DIDNOTRUN)
+    def pricerredcost(self) -> dict[str, Any]:
+        master = self.master
+        if master.open is not None:
+            return master.open.search.price(feasible=True)
+        if not self._is_prepared:
+            self._is_prepared, columns = master.plain.prepare(), len(master.columns.label)
+            master.submit(pricing=True)
+            if not self._is_prepared:
+                return give_up(self.model)
+            if len(master.columns.label) > columns:  # SCIP calls again, and has the bound before the root is priced.
+                return {"result": SCIP_RESULT.SUCCESS, "lowerbound": -master.explorer.root.bound}
+        return super().pricerredcost()
+
+    @guarded(SCIP_RESULT.DIDNOTRUN)
+    def pricerfarkas(self) -> dict[str, Any]:
+        return super().pricerfarkas() if self.master.open is None else self.master.open.search.price(feasible=False)
+
+
+class VertexBranching(branching.VertexBranching):
+    """Branches on whether a class holds a vertex. In an open master that is a variable, which any rule may take."""
+
+    master: SubgraphMaster
+
+    def __init__(self, master: SubgraphMaster) -> None:
+        super().__init__(master)
+        master.plugins["VertexBranching"].append(self)
+
+    def branchexeclp(self, allowaddcons: bool) -> dict[str, Any]:
+        return super().branchexeclp(allowaddcons) if self.master.open is None else {"result": SCIP_RESULT.DIDNOTRUN}
+
+    @guarded(SCIP_RESULT.DIDNOTRUN)
+    def branchexecps(self, allowaddcons: bool) -> dict[str, Any]:
+        if self.master.open is not None and self.master.open.search.is_exhausted():
+            return {"result": SCIP_RESULT.CUTOFF}
+        return self.branchexeclp(allowaddcons)
+
+    def branchexecext(self, allowaddcons: bool) -> dict[str, Any]:
+        """The candidates of a user's nonlinear constraints are left to SCIP."""
+        return {"result": SCIP_RESULT.DIDNOTRUN}

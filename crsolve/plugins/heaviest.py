@@ -1,0 +1,141 @@
+"""The heaviest connected subgraph, as a problem of its own."""
+
+import math
+from collections.abc import Hashable, Iterable, Mapping
+from typing import Any, Literal, NamedTuple
+
+import numpy as np
+
+from crsolve.core.clock import Clock
+from crsolve.core.jit import off_the_clock
+from crsolve.core.pieces import pieces
+from crsolve.core.precision.passes import Pass
+from crsolve.core.precision.refinement import Refinement, grain_of
+from crsolve.core.problem import Problem, multiples
+from crsolve.errors import InputError
+from crsolve.graph import UNCOLORED, Bools, Floats, Graph
+from crsolve.heuristics.finish import tidy
+from crsolve.options import Options
+from crsolve.plugins.profits import Profits
+from crsolve.plugins.set_search import SetSearch, Stop
+from crsolve.plugins.tuning import TUNING
+
+
+class _Pair(NamedTuple):
+    vertices: list[Hashable]
+    weight: float
+
+
+class Subgraph(_Pair):
+    """The pair (``vertices``, ``weight``), with two more attributes.
+
+    Attributes
+    ----------
+    bound
+        No connected set that holds the required vertices weighs more.
+    status
+        "optimal", "time_limit", or "feasible" if near-ties among very different weights were too many to settle.
+    """
+
+    bound: float
+    status: Literal["optimal", "time_limit", "feasible"]
+
+
+def max_weight_connected_subgraph(
+    graph: Any, weights: Mapping[Any, float], required: Iterable[Hashable] = (), *, time_limit: float | None = None
+) -> Subgraph:
+    """A connected vertex set of the most weight, and that weight, by the exact search that prices columns.
+
+    Parameters
+    ----------
+    graph
+        A networkx graph, an igraph graph, or pairs of vertex names.
+    weights
+        Vertex → weight, of any sign. A vertex that is left out is never in the set.
+    required
+        Vertices that the set must hold. Without any, the set is empty if no weight is positive.
+    time_limit
+        Seconds, after which the best set so far is returned, with a bound.
+    """
+    Options(time_limit=time_limit)  # It refuses a bad limit.
+    with off_the_clock(clock := Clock()):
+        profits, wanted = Profits(graph, {"": weights}), dict.fromkeys(required)
+        for vertex in wanted.keys() - profits.vertices:
+            raise InputError(f"the required vertex {vertex!r} has no weight")
+        forced = np.array([vertex in wanted for vertex in profits.vertices], np.bool_)
+        whole, unit = multiples(profits.profit[0])
+        refinement = Refinement(whole, grain_of(whole, unit), forcing=True)
+        solver = _Solver(profits.graph, forced, refinement, clock, math.inf if time_limit is None else time_limit)
+        refinement.run(solver)
+        members = _trimmed(profits.graph, solver.best, forced, profits.profit[0])
+    refinement.offer(members)
+    found = Subgraph(profits.named(members), float(refinement.value * unit))
+    found.bound = float(refinement.bound * unit)
+    found.status = "optimal" if refinement.proved else "time_limit" if solver.stopped else "feasible"
+    return found
+
+
+class _Solver:
+    """Solves the passes of a refinement, and keeps the best set."""
+
+    def __init__(self, graph: Graph, forced: Bools, refinement: Refinement, clock: Clock, limit: float) -> None:
+        self.search, self.refinement, self.clock, self.limit = SetSearch(graph), refinement, clock, limit
+        self.forced, self.stopped = forced, False
+        best = _component(graph, np.ones_like(forced), forced)
+        if best is None:
+            raise InputError("no connected set holds all the required vertices")
+        refinement.offer(best)
+        self.best = best
+
+    def __call__(self, task: Pass) -> bool:
+        forced, allowed = self.forced | task.held, ~task.closed
+        start = _component(self.search.graph, allowed, forced)
+        if start is None:
+            return True
+        value = self._offer(task, start)
+        members, ended = self.search.best(task.weights, allowed, value, self._after(TUNING.search_share), forced)
+        value = value if members is None else self._offer(task, members)
+        # A high cut-off is soon proved out of reach, so the time that is left buys a bound.
+        low, high = value, float(task.weights[forced | (task.weights > 0)].sum())
+        for tries in range(0 if ended else TUNING.bound_tries, 0, -1):
+            if self.clock.elapsed() >= self.limit:
+                break
+            cutoff = (low + high) / 2
+            members, reached = self.search.best(task.weights, allowed, cutoff, self._after(1 / tries), forced)
+            if members is not None:
+                cutoff, ended = self._offer(task, members), reached
+            if ended:
+                break
+            low, high = (low, cutoff) if reached else (cutoff, high)
+        if not ended:
+            task.tighten(high)
+        self.stopped = not ended
+        return ended
+
+    def _after(self, share: float) -> Stop:
+        deadline = self.clock.elapsed() * (1 - share) + self.limit * share
+        return lambda: self.clock.elapsed() >= deadline
+
+    def _offer(self, task: Pass, members: Bools) -> float:
+        task.offer(members)
+        if self.refinement.offer(members):
+            self.best = members
+        return float(task.weights[members].sum())
+
+
+def _component(graph: Graph, allowed: Bools, forced: Bools) -> Bools | None:
+    """A set that holds the forced vertices: the empty one, or their component of the allowed ones. Else None."""
+    if not forced.any():
+        return forced
+    piece = pieces(graph, allowed.astype(np.int32))
+    members = allowed & (piece == piece[forced.argmax()])
+    return members if members[forced].all() else None
+
+
+def _trimmed(graph: Graph, members: Bools, forced: Bools, weight: Floats) -> Bools:
+    """The set without the vertices that neither earn nor connect anything."""
+    needed = members & (forced | (weight > 0))
+    arcs = np.column_stack((graph.tails(), graph.head))
+    inside = arcs[(arcs[:, 0] < arcs[:, 1]) & members[arcs].all(axis=1)]
+    color, labels = np.where([needed, members], 0, UNCOLORED).astype(np.int32)
+    return tidy(Problem(inside, color, needed.astype(np.float64), True), labels) == 0

@@ -1,0 +1,191 @@
+"""Annealing that obeys the user's linear rows, which column generation alone is slow to satisfy with whole sets.
+
+A move gives one vertex to a neighbor's class, to an empty class or to none, and keeps all classes connected. A broken
+row costs a penalty, which grows while the row stays broken and shrinks while it holds. The user's own variables stay
+at given values; a `Completion` afterwards finds their best ones.
+"""
+
+import math
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+from pyscipopt import Variable
+
+from crsolve.core.bits import Words, random_below, random_unit, wide
+from crsolve.core.jit import inline, kernel, step
+from crsolve.core.pieces import flood
+from crsolve.graph import UNCOLORED, Bools, Floats, Graph, Ints, Longs
+from crsolve.plugins.open.variables import Variables, is_integer, is_zero
+from crsolve.plugins.tuning import TUNING
+
+_Rows = tuple[Longs, Longs, Floats, Floats, Floats]  # From ``start`` to ``upper`` of a `_State`.
+
+
+class _State(NamedTuple):
+    """An *entry* is a class and a vertex, or a class and n for its use."""
+
+    graph: Graph
+    profit: Floats  # entry → what it earns, in mean profits
+    allowed: Bools
+    start: Longs  # entry c · (n + 1) + v → the start of its part of ``row`` and ``coefficient``
+    row: Longs
+    coefficient: Floats
+    lower: Floats  # row → its sides
+    upper: Floats
+    activity: Floats
+    penalty: Floats
+    labels: Ints
+    size: Longs  # class → its number of vertices
+    best: Ints
+    piece: Ints  # -1 between two searches
+    queue: Ints
+    random: Words
+
+
+@inline
+def _excess(state: _State, r: int) -> float:
+    return max(0.0, state.lower[r] - state.activity[r], state.activity[r] - state.upper[r])
+
+
+@step
+def _count(state: _State, c: int, v: int, sign: int) -> tuple[float, float, float]:
+    """Add a vertex to the rows of a class, or take it out. Returns the change in profit, penalties and excess."""
+    profit = cost = excess = 0.0
+    if c != UNCOLORED:
+        n = len(state.labels)
+        state.size[c] += sign
+        for part in range(2 if state.size[c] == max(sign, 0) else 1):
+            place = n if part else v
+            profit += sign * state.profit[c, place]
+            for i in range(state.start[c * (n + 1) + place], state.start[c * (n + 1) + place + 1]):
+                r = state.row[i]
+                before = _excess(state, r)
+                state.activity[r] += sign * state.coefficient[i]
+                excess += _excess(state, r) - before
+                cost += state.penalty[r] * (_excess(state, r) - before)
+    return profit, cost, excess
+
+
+@step
+def _stays_connected(state: _State, v: int, old: int) -> tuple[bool, int]:
+    """Whether the class that v has just left is connected, and the work that it took to tell."""
+    graph, seed, touching = state.graph, wide(-1), 0
+    for arc in range(graph.start[v], graph.start[v + 1]):
+        if state.labels[graph.head[arc]] == old:
+            seed, touching = wide(graph.head[arc]), touching + 1
+    if old == UNCOLORED or touching < 2:
+        return True, 0
+    reached = flood(graph, state.labels, seed, state.piece, state.queue)
+    for i in range(reached):
+        state.piece[state.queue[i]] = -1
+    return reached == state.size[old], reached
+
+
+@kernel
+def _anneal(state: _State, work: int) -> None:
+    """Leave in ``state.best`` the labels that break the rows least, and of those the ones that earn most."""
+    graph, labels, n = state.graph, state.labels, len(state.labels)
+    value = excess = 0.0
+    for v in range(n):
+        value += _count(state, wide(labels[v]), v, wide(1))[0]
+    for r in range(len(state.lower)):
+        excess += _excess(state, r)
+    best_value, least_excess, done, due, temperature = -math.inf, math.inf, 0, 0, TUNING.hot
+    while done < work:
+        if excess < least_excess - 1e-7 or (excess < least_excess + 1e-7 and value > best_value + 1e-9):
+            best_value, least_excess = value, excess
+            for v in range(n):
+                state.best[v] = labels[v]
+        if done >= due:
+            due, temperature = done + 4 * n + len(state.lower), TUNING.hot * TUNING.cooling ** (done / work)
+            for r in range(len(state.lower)):
+                factor = TUNING.stricter if _excess(state, r) > 1e-7 else TUNING.milder
+                state.penalty[r] = min(max(state.penalty[r] * factor, TUNING.least_penalty), TUNING.most_penalty)
+        done += 1
+        v = random_below(state.random, n)
+        old, degree = wide(labels[v]), wide(graph.start[v + 1] - graph.start[v])
+        choice = random_below(state.random, degree + 1)
+        new = wide(labels[graph.head[graph.start[v] + choice]]) if choice < degree else wide(UNCOLORED)
+        if choice == degree:
+            other = random_below(state.random, len(state.size))
+            new = new if state.size[other] else other
+        if new == old or (new != UNCOLORED and not state.allowed[new, v]):
+            continue
+        left, joined = _count(state, old, v, wide(-1)), _count(state, new, v, wide(1))
+        labels[v], accepted = new, False
+        if left[0] + joined[0] - left[1] - joined[1] >= temperature * math.log(random_unit(state.random)):
+            accepted, effort = _stays_connected(state, v, old)
+            done += effort // 4
+        if accepted:
+            value, excess = value + left[0] + joined[0], excess + left[2] + joined[2]
+        else:
+            labels[v] = old
+            _count(state, new, v, wide(-1))
+            _count(state, old, v, wide(1))
+
+
+def warm_up() -> None:
+    """Load the kernel. Only an open master needs it, so it is not among those that every solve loads."""
+    graph, none = Graph.from_edges(1, np.zeros((0, 2), np.int32)), np.zeros(0)
+    rows = np.zeros(3, np.int64), np.zeros(0, np.int64), none, none, none
+    _run(graph, np.zeros((1, 2)), np.ones((1, 2), np.bool_), rows, np.zeros(1, np.int32), 0)
+
+
+def _run(graph: Graph, profit: Floats, allowed: Bools, rows: _Rows, labels: Ints, seed: int) -> Ints:
+    (k, _), n, m = profit.shape, graph.n, len(rows[-1])
+    state = _State(
+        graph,
+        profit,
+        allowed,
+        *rows,
+        activity=np.zeros(m),
+        penalty=np.ones(m),
+        labels=labels.copy(),
+        size=np.zeros(k, np.int64),
+        best=labels.copy(),
+        piece=np.full(n, -1, np.int32),
+        queue=np.empty(n, np.int32),
+        random=np.array([seed], np.uint64),
+    )
+    _anneal(state, min(TUNING.moves_per_vertex * n, TUNING.most_moves))
+    return state.best
+
+
+class RowAnnealer:
+    """Reads the linear rows that the model has at this moment. ``profit`` is in the shape of the variables' table."""
+
+    def __init__(self, variables: Variables, profit: Floats, random: np.random.Generator) -> None:
+        self.graph, self.random = variables.profits.graph, random
+        self.profit = profit / (np.abs(profit[profit != 0]).mean() if profit.any() else 1.0)
+        self.allowed = variables.spread(map(Variable.getUbOriginal, variables.listed)) > 0.5
+        entry_of = dict(
+            zip(map(Variable.ptr, variables.listed), np.flatnonzero(variables.exists).tolist(), strict=True)
+        )
+        terms: list[tuple[int, int, float]] = []
+        self._foreign: list[tuple[int, Variable, float]] = []
+        sides: list[tuple[float, float]] = []
+        for members, coefficients, lower, upper in variables.users_rows():
+            pairs = list(zip(members, coefficients, strict=True))
+            if own := [(entry_of[x.ptr()], a) for x, a in pairs if a and x.ptr() in entry_of]:
+                unit, r = sum(abs(a) for _, a in own) / len(own), len(sides)
+                terms += [(entry, r, a / unit) for entry, a in own]
+                self._foreign += [(r, x, a / unit) for x, a in pairs if x.ptr() not in entry_of and not is_zero(x)]
+                sides.append((lower / unit, upper / unit))
+        entry, row, coefficient = np.array(sorted(terms)).reshape(-1, 3).T
+        self._matrix = np.searchsorted(entry, np.arange(profit.size + 1)), row.astype(np.int64), coefficient.copy()
+        self._lower, self._upper = np.array(sides).reshape(-1, 2).T
+
+    def improve(self, labels: Ints, value_of: Callable[[Variable], float] | None) -> Ints:
+        """Anneal from labels whose classes are connected. Without values of the user's variables, their rows rest."""
+        if not len(self._lower) or not self.graph.n:
+            return labels
+        lower, upper = self._lower.copy(), self._upper.copy()
+        for r, x, a in self._foreign:
+            if value_of is None:
+                lower[r], upper[r] = -1e20, 1e20
+            else:
+                term = a * (round(value_of(x)) if is_integer(x) else value_of(x))
+                lower[r], upper[r] = lower[r] - term, upper[r] - term
+        seed = int(self.random.integers(2**63))
+        return _run(self.graph, self.profit, self.allowed, (*self._matrix, lower, upper), labels, seed)

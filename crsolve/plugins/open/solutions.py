@@ -1,0 +1,138 @@
+"""The solutions of an open master: which of SCIP's are valid, and how labels become one of SCIP's."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from pyscipopt import SCIP_RESULT, Model, Variable
+
+from crsolve.graph import Floats, Ints
+from crsolve.models.handler import Handler
+from crsolve.models.scip import guarded, time_left
+from crsolve.plugins.guards import copies_allowed
+from crsolve.plugins.open.objective import Objective
+from crsolve.plugins.open.variables import Variables, is_integer
+from crsolve.plugins.tuning import TUNING
+
+
+class Classes(Handler):
+    """Accepts a solution if its classes are connected, whichever plugin has found it.
+
+    Attributes
+    ----------
+    objective
+        That of the current solve.
+    pins
+        Values that variables must have in this solve alone.
+    """
+
+    def __init__(self, master: Variables, on_start: Callable[[], None]) -> None:
+        super().__init__(master.listed)
+        self.master, self.on_start = master, on_start
+        self.objective: Objective | None = None
+        self.pins: list[tuple[Variable, float]] = []
+
+    @guarded()
+    def consinitpre(self, constraints: Any) -> None:
+        if not constraints:
+            return
+        for variable in map(self.model.getTransformedVar, self.variables):
+            self.model.markDoNotAggrVar(variable)
+            self.model.markDoNotMultaggrVar(variable)
+        for variable, value in self.pins:
+            self.model.addCons(self.model.getTransformedVar(variable) == value)
+        self.on_start()
+
+    def conssepalp(self, constraints: Any, nusefulconss: int) -> dict[str, Any]:
+        return {"result": SCIP_RESULT.DIDNOTRUN}
+
+    @guarded(SCIP_RESULT.INFEASIBLE)
+    def conscheck(self, constraints: Any, solution: Any, *_: Any) -> dict[str, Any]:
+        return self._judge(solution)
+
+    @guarded(SCIP_RESULT.INFEASIBLE)
+    def consenforelax(self, solution: Any, *_: Any) -> dict[str, Any]:
+        return self._judge(solution)
+
+    @guarded(SCIP_RESULT.INFEASIBLE)
+    def consenfops(self, *_: Any) -> dict[str, Any]:
+        return self._enforce()
+
+    @guarded(SCIP_RESULT.INFEASIBLE)
+    def consenfolp(self, *_: Any) -> dict[str, Any]:
+        return self._enforce()
+
+    def _enforce(self) -> dict[str, Any]:
+        """SCIP branches on a point that is refused. One that is only a little off is first tried rounded."""
+        if (verdict := self._judge(None))["result"] == SCIP_RESULT.FEASIBLE:
+            return verdict
+        variables = self.model.getVars()
+        try_values(self.model, variables, [self.model.getSolVal(None, x) for x in variables])
+        return verdict if self.model.getPseudoBranchCands()[1] else {"result": SCIP_RESULT.CUTOFF}
+
+    def _judge(self, solution: Any) -> dict[str, Any]:
+        master, objective = self.master, self.objective
+        table = master.spread(self.point(solution))
+        labels = master.labels(table)
+        valid = (master.table(labels) == (table > 0.5)).all() and master.profits.is_convex(labels)
+        valid = valid and all(abs(self.model.getSolVal(solution, x) - value) < 0.5 for x, value in self.pins)
+        if valid and objective is not None:
+            valid = objective.drift(objective.values(solution)) <= max(1e-10 * objective.total, 1e-7)
+        return {"result": SCIP_RESULT.FEASIBLE if valid else SCIP_RESULT.INFEASIBLE}
+
+
+def new_solution(model: Model, variables: list[Variable], values: list[float]) -> Any:
+    """A solution of the model as the user wrote it, with the integer variables rounded."""
+    solution = model.createOrigSol()
+    for variable, value in zip(variables, values, strict=True):
+        if value:
+            model.setSolVal(solution, variable, round(value) if is_integer(variable) else value)
+    return solution
+
+
+def try_values(model: Model, variables: list[Variable], values: list[float]) -> None:
+    model.trySol(new_solution(model, variables, values), printreason=False)
+
+
+class Completion:
+    """Offers labels to SCIP during one solve. A copy of the model finds the best values of the user's variables."""
+
+    def __init__(self, master: Variables) -> None:
+        self.master, self.model = master, master.model
+        self._variables = self.model.getVars()
+        self._is_needed = bool(master.users_variables())
+        self._copy: Model | None = None
+        self._seen: set[int] = set()
+
+    def offer(self, labels: Ints) -> None:
+        master, table = self.master, self.master.table(labels)
+        if (key := hash(labels.tobytes())) in self._seen or (table & ~master.exists).any():
+            return
+        self._seen.add(key)
+        values = table[master.exists].astype(np.float64)
+        if not self._is_needed:
+            try_values(self.model, master.listed + master.empty, values.tolist() + (1.0 - table[:, -1]).tolist())
+        elif (completed := self._complete(values)) is not None:
+            try_values(self.model, self._variables, completed)
+
+    def _complete(self, values: Floats) -> list[float] | None:
+        copy = self._copy or self._new_copy()
+        for twin, value in zip(self._fixed, values.tolist(), strict=True):
+            copy.fixVar(twin, value)
+        copy.setParam("limits/time", max(time_left(self.model), 1.0))
+        copy.optimize()
+        found = [copy.getVal(twin) for twin in self._twins] if copy.getNSols() else None
+        copy.freeTransform()
+        return found
+
+    def _new_copy(self) -> Model:
+        with copies_allowed():
+            self._copy = copy = Model(sourceModel=self.model, origcopy=True, enablepricing=False)
+        copy.resetParams()
+        # It shares the model's message handler, which hideOutput() would silence for both.
+        copy.setParams({"display/verblevel": 0, "misc/catchctrlc": False, "limits/nodes": TUNING.completion_nodes})
+        copy.setParams({"limits/maxorigsol": 0, "misc/usesymmetry": 0})
+        self._twins = copy.getVars()
+        twin_of = dict(zip(map(Variable.ptr, self._variables), self._twins, strict=True))
+        self._fixed = [twin_of[x.ptr()] for x in self.master.listed]
+        return copy

@@ -1,0 +1,140 @@
+"""The variables of an open master, which are all that its solutions consist of.
+
+    h_cv   1 if class c holds vertex v          Σ_c h_cv ≤ 1
+    u_c    1 if class c is not empty
+
+The profits are objective terms on h. The columns exist only while SCIP solves, cost nothing, and merely tie h and u to
+the convex hull of the connected sets. So SCIP and the user's plugins can branch, cut and find solutions as in any MIP.
+"""
+
+from collections.abc import Hashable, Iterable, Iterator, Sequence
+from typing import Any
+
+import numpy as np
+from pyscipopt import Expr, Model, Variable, quicksum
+from pyscipopt.scip import Term
+
+from crsolve.errors import InputError
+from crsolve.graph import UNCOLORED, Bools, Floats, Ints
+from crsolve.plugins.guards import require_unsolved
+from crsolve.plugins.profits import Profits
+
+
+class Variables:
+    """Adds the variables and their rows to a model.
+
+    Attributes
+    ----------
+    listed
+        h and u. They go by class, each with its open vertices and then u.
+    exists
+        Per class and vertex, and for u in a last column, whether there is such a variable.
+    """
+
+    def __init__(self, model: Model, profits: Profits, empty: Sequence[Variable]) -> None:
+        if np.abs(profits.profit).max(initial=0) >= model.infinity():
+            raise InputError("SCIP takes a profit of 1e20 for infinite; leave a vertex out to close it to a class")
+        self.model, self.profits, self.empty = model, profits, list(empty)
+        self.exists = np.column_stack((profits.allowed, np.ones(profits.k, np.bool_)))
+        self._position = (np.cumsum(self.exists) - 1).reshape(self.exists.shape)
+        places = np.argwhere(self.exists).tolist()
+        self.listed = [model.addVar(f"holds_{c}_{v}" if v < profits.n else f"uses_{c}", "B") for c, v in places]
+        self._rows = []
+        for v in np.flatnonzero(profits.allowed.sum(axis=0) > 1).tolist():
+            holders = self._position[profits.allowed[:, v], v].tolist()
+            self._rows.append(model.addCons(quicksum(self.listed[j] for j in holders) <= 1, f"vertex_{v}"))
+        self._untied = dict(enumerate(self.empty))
+        self._never: dict[tuple[int, Hashable], Variable] = {}
+        # Its cost tells with which sign the objective has the profits. model.setObjective() clears both.
+        self._witness = model.addVar("has_profits", ub=0)
+        self.restore_profits()
+
+    def holds(self, c: int, name: Hashable) -> Variable:
+        v = self.profits.vertex_number(c, name)
+        if v is not None:
+            return self.listed[self._position[c, v]]
+        if (c, name) not in self._never:
+            require_unsolved(self.model, "the first master.holds() for a vertex that is closed to the class")
+            self._never[c, name] = never = self.model.addVar(f"closed_{len(self._never)}", "B", ub=0)
+            self.model.addCons(never <= 0)
+        return self._never[c, name]
+
+    def uses(self, c: int) -> Variable:
+        return self.listed[self._position[c, -1]]
+
+    def users_variables(self) -> list[Variable]:
+        """The model's other variables, unless they are fixed to 0."""
+        own = set(map(Variable.ptr, self.listed + self.empty))
+        return [x for x in self.model.getVars() if x.ptr() not in own and not is_zero(x)]
+
+    def users_rows(self) -> Iterator[tuple[list[Variable], list[float], float, float]]:
+        """The variables, coefficients and sides of the other linear rows, and of the lower bounds on h and u."""
+        model, own = self.model, {row.ptr() for row in self._rows}
+        for row in model.getConss(transformed=False):
+            if row.isLinear() and row.ptr() not in own:
+                yield model.getConsVars(row) or [], model.getConsVals(row) or [], model.getLhs(row), model.getRhs(row)
+        yield from (([x], [1.0], 1.0, 1.0) for x in self.listed if x.getLbOriginal() > 0.5)
+
+    def spread(self, values: Iterable[float]) -> Floats:
+        """Values of ``listed``, in the shape of ``exists``."""
+        table = np.zeros(self.exists.shape)
+        table[self.exists] = np.fromiter(values, np.float64, len(self.listed))
+        return table
+
+    def table(self, labels: Ints) -> Bools:
+        """h and u of a solution, in the shape of ``exists``."""
+        flags = self.profits.flags(labels)
+        return np.column_stack((flags, flags.any(axis=1)))
+
+    def labels(self, table: Floats) -> Ints:
+        """Per vertex, the class that has more than half of it."""
+        h = table[:, :-1]
+        return np.where(h.max(axis=0) > 0.5, h.argmax(axis=0), UNCOLORED).astype(np.int32)
+
+    @property
+    def sign(self) -> int:
+        """The model's objective is this many times the profit."""
+        return 1 if self.model.getObjectiveSense() == "maximize" else -1
+
+    @property
+    def has_profits(self) -> bool:
+        return bool(self._witness.getObj() == self.sign)
+
+    def loose_columns(self) -> list[int]:
+        """The classes whose empty column, a relic of the plain master, is in use but not yet tied to u."""
+        model = self.model
+        rows = [row for row in model.getConss(transformed=False) if row.isLinear() or row.isNonlinear()]
+        in_rows = {x.ptr() for row in rows for x in model.getConsVars(row) or ()}
+
+        def is_used(x: Variable) -> bool:
+            is_bounded = x.getLbOriginal() or not model.isInfinity(x.getUbOriginal())
+            return bool(x.ptr() in in_rows or x.getObj() or is_bounded)
+
+        return [c for c, x in self._untied.items() if is_used(x)]
+
+    def tie_columns(self) -> None:
+        for c in self.loose_columns():
+            self._rows.append(self.model.addCons(self.uses(c) + self._untied.pop(c) == 1, f"class_{c}"))
+
+    def restore_profits(self) -> None:
+        """Put the profits in the objective, with the sign that its sense calls for."""
+        if missing := self.sign - self._witness.getObj():
+            profit = np.column_stack((self.profits.profit, np.zeros(self.profits.k)))[self.exists]
+            self.add_terms([*zip(self.listed, (missing * profit).tolist(), strict=True), (self._witness, missing)])
+
+    def add_terms(self, terms: Iterable[tuple[Variable, float]]) -> None:
+        set_costs(self.model, [(variable, variable.getObj() + cost) for variable, cost in terms])
+
+
+def set_costs(model: Model, terms: Iterable[tuple[Variable, float]]) -> None:
+    """Replace the objective coefficients of some variables."""
+    sense: Any = model.getObjectiveSense()
+    model.setObjective(Expr({Term(x): cost for x, cost in terms}), sense, clear=False)
+
+
+def is_integer(variable: Variable) -> bool:
+    return variable.vtype() in ("BINARY", "INTEGER")
+
+
+def is_zero(variable: Variable) -> bool:
+    return bool(variable.getLbOriginal() == variable.getUbOriginal() == 0)

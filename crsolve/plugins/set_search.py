@@ -1,0 +1,55 @@
+"""The pricer's exact search, for one set at a time and under any profits."""
+
+import itertools
+import math
+from collections.abc import Callable
+
+import numpy as np
+
+from crsolve.bnp.lp.columns import Rules
+from crsolve.bnp.lp.packing import Packing
+from crsolve.bnp.pricing.combinatorial import Pricing
+from crsolve.core.bits import pack, unpack
+from crsolve.graph import Bools, Floats, Graph
+
+Stop = Callable[[], bool]
+
+
+class SetSearch:
+    """Finds the heaviest connected set of a graph.
+
+    Pricing has fixed profits, and drops the vertices that earn nothing. So every vertex earns 1 here, and has the dual
+    that leaves it its weight, scaled by a power of two to less than that.
+    """
+
+    def __init__(self, graph: Graph) -> None:
+        self.graph = graph
+        ones = np.ones((1, graph.n))
+        self._pricing = Pricing(Packing(graph, ones, ones > 0, True, expanding=False), np.random.default_rng(0), False)
+
+    def best(
+        self, weight: Floats, allowed: Bools, cutoff: float, stop: Stop, forced: Bools | None = None
+    ) -> tuple[Bools | None, bool]:
+        """The heaviest non-empty set that weighs more than the cut-off, or None; and whether the search has ended.
+
+        If it is stopped, the set is the best so far.
+        """
+        forced = np.zeros_like(allowed) if forced is None else forced
+        if not allowed.any():
+            return None, True
+        weight = np.where(allowed, weight, 0)
+        if not forced.any() and weight[allowed].max() <= 0:
+            single = np.arange(len(weight)) == np.where(allowed, weight, -np.inf).argmax()
+            return single if weight[single].sum() > cutoff else None, True
+        scale = math.ldexp(1, -max(-1000, math.frexp(np.abs(weight).max())[1]))
+        rules, least = Rules(pack(allowed[None]), pack(forced[None])), max(cutoff * scale, -len(weight) - 1.0)
+        found = self._pricing.exact(rules, 1 - scale * weight, np.array([least]), stop)
+        sets = self._pricing._search.best_set[None] if found is None else found.sets
+        members = unpack(sets, len(weight)).sum(axis=0) > 0
+        return members if members.any() else None, found is not None
+
+
+def within(slices: int, stop: Stop) -> Stop:
+    """A stop for one search, which also ends it after so many slices of work."""
+    count = itertools.count(1)
+    return lambda: next(count) >= slices or stop()

@@ -1,0 +1,67 @@
+"""A model as its master has built it, against which a user's changes show."""
+
+from typing import Any
+
+from pyscipopt import Constraint, Model, Variable
+
+from crsolve.errors import InputError
+
+# The settings on which a plain master relies, since SCIP does not see the whole problem.
+_RELIED_ON = (
+    *("presolving/", "separating/", "heuristics/", "constraints/", "propagating/", "conflict/", "pricing/"),
+    *("misc/allow", "lp/solve"),
+)
+# Those that only suit a plain master's search.
+_PLAIN_ONLY = ("propagating/maxrounds", "nodeselection/")
+_LOWEST_PRIORITY = -(2**29)
+
+
+class Snapshot:
+    """Takes the model's state. ``before`` are its parameters before the master set any."""
+
+    def __init__(self, model: Model, before: dict[str, Any]) -> None:
+        self.model, self._before, self._settings = model, before, model.getParams()
+        self._problem = self._read_problem()
+
+    def has_changed(self) -> bool:
+        """Whether the problem is another, or has more plugins that steer the search than a pricer and a rule."""
+        added = [name for name in self.model.getParams() if name not in self._settings and name.endswith("/priority")]
+        counts = [sum(name.startswith(kind) for name in added) for kind in ("pricers/", "branching/")]
+        return max(counts) > 1 or self._read_problem() != self._problem
+
+    def require_intact(self, rows: list[Constraint], variables: list[Variable]) -> None:
+        """Refuse changes to the rows of a plain master, which an open one replaces, and the loss of its variables."""
+        if not all(map(Variable.ptr, variables)) or self._sides(rows) != self._problem[0][-len(rows) :]:
+            raise InputError(
+                "a row of the master or one of its variables was changed or deleted; add rows on master.holds() instead"
+            )
+
+    def restore_settings(self) -> None:
+        """Undo what would mislead a plain master, and let the one new branching rule decide at every node."""
+        now = self.model.getParams()
+        wanted = {name: value for name, value in self._settings.items() if name.startswith(_RELIED_ON)}
+        for name in now:
+            if name.startswith("branching/") and name.endswith("/priority"):
+                rule = name.removesuffix("priority")
+                new = {rule + "maxdepth": -1, rule + "maxbounddist": 1.0}
+                wanted |= {name: _LOWEST_PRIORITY} if name in self._settings else new
+        self.model.setParams({name: value for name, value in wanted.items() if now[name] != value})
+
+    def free_search(self) -> None:
+        """Let SCIP propagate, dive and branch again, as an open master allows. The user's own settings stay."""
+        now = self.model.getParams()
+        for name, value in self._before.items():
+            if now[name] == _LOWEST_PRIORITY or (name.startswith(_PLAIN_ONLY) and now[name] == self._settings[name]):
+                self.model.setParam(name, value)
+        # Strong branching, SCIP's default, learns nothing from an LP that lacks columns.
+        self.model.setParam("branching/pscost/priority", self._before["branching/relpscost/priority"] + 1)
+
+    def _read_problem(self) -> tuple[Any, ...]:
+        model = self.model
+        columns = [(x.getLbOriginal(), x.getUbOriginal(), x.getObj(), x.vtype()) for x in model.getVars()]
+        rows = model.getConss(transformed=False)
+        return self._sides(rows), len(rows), columns, model.getObjectiveSense(), model.getObjoffset()
+
+    def _sides(self, rows: list[Constraint]) -> list[tuple[float, float, int]]:
+        model = self.model
+        return [(model.getLhs(r), model.getRhs(r), model.getConsNVars(r)) for r in rows if r.ptr() and r.isLinear()]
