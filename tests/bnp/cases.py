@@ -13,7 +13,7 @@ from crsolve.bnp import branching
 from crsolve.bnp.lp.columns import Rules
 from crsolve.bnp.lp.packing import Packing
 from crsolve.bnp.pricing import combinatorial, listing
-from crsolve.bnp.search import closing, generation, tree
+from crsolve.bnp.search import closing, generation, recoloring, tree
 from crsolve.core.bits import pack, unpack
 from crsolve.graph import Graph, simple_edges
 from tests.oracle import WEIGHT_KINDS, connected_sets, members, random_edges
@@ -24,7 +24,7 @@ ENGINES = {"closing": {}, "branching": {"first_reach": -math.inf}, **ON_SCIP}
 
 def tune(monkeypatch, **changes):
     """Change constants of branch-and-price, in every module that reads them."""
-    for module in (branching, closing, combinatorial, generation, listing, tree):
+    for module in (branching, closing, combinatorial, generation, listing, recoloring, tree):
         monkeypatch.setattr(module, "TUNING", module.TUNING._replace(**changes))
 
 

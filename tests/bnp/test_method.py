@@ -36,7 +36,7 @@ def test_variants_agree_with_enumeration(options, engine):
 
 def test_branching_agrees_with_another_formulation(engine):
     nodes = 0
-    for seed in range(18):
+    for seed in range(26):
         result = solve(knotty(seed, 30), heuristics=False)
         assert_optimal(result, by_vertex_cuts(seed))
         nodes += result.nodes - 1
@@ -57,7 +57,8 @@ def test_a_tableau_that_stalls_is_given_up(monkeypatch):
 
 
 @pytest.mark.parametrize("seed", [0, 1, 3])
-def test_a_stop_at_any_moment_leaves_a_valid_bound(seed, engine):
+def test_a_stop_at_any_moment_leaves_a_valid_bound(seed, engine, monkeypatch):
+    tune(monkeypatch, report_work=0)
     problem = Problem.from_instance(knotty(seed, 30))
     best = by_vertex_cuts(seed) / float(problem.unit)
     for allowed in (1, 2, 3, 5, 8, 13, 21, 34, 55, 89, 144, 233):

@@ -33,11 +33,11 @@ class Closer:
         self._earning = pack(packing.profit > 0)
         self._blank_sets = np.vstack((pack(np.eye(n, dtype=np.bool_)), empty_sets(k, n)))
         self._blank_labels = np.concatenate((np.full(n, -1), np.arange(k))).astype(np.int32)
-        self._cover_work = 0
+        self._other_work = 0.0
 
     @property
     def work(self) -> float:
-        return TUNING.listing_cost * int(self._search.net.size[ascent.WORK]) + TUNING.cover_cost * self._cover_work
+        return TUNING.listing_cost * int(self._search.net.size[ascent.WORK]) + self._other_work
 
     def close(self, rules: Rules, prices: Floats, level: float, work: float) -> Generator[None, None, bool]:
         """Find the best solution that is worth ``level`` or more, if there is one. False if that takes too much work.
@@ -46,12 +46,13 @@ class Closer:
         """
         explorer, n, last_work = self.explorer, self.packing.n, self.work + work
         bound = float(prices.sum())
-        listed = yield from self._list(rules, prices, bound - level, last_work)
+        listed = yield from self._list(rules, prices, bound - level, work)
         if listed is None:
             return False
         blank_costs = np.concatenate((prices[:n], np.where(rules.forced.any(axis=1), math.inf, prices[n:])))
         blanks = Columns(self._blank_sets, self._blank_labels, blank_costs).take(blank_costs <= bound - level)
         cover = new_cover(Columns.join([blanks, listed]), n, self.packing.k)
+        self._other_work += TUNING.column_cost * len(listed.label)
         while cover.tally[LEVEL] >= 0:
             if self.work > last_work:
                 return False
@@ -59,17 +60,16 @@ class Closer:
                 yield
             before = int(cover.tally[WORK])
             size = find_cover(cover, bound - max(level, explorer.target), TUNING.closing_work)
-            self._cover_work += int(cover.tally[WORK]) - before
+            self._other_work += TUNING.cover_cost * (int(cover.tally[WORK]) - before)
             if size:
                 explorer.offer(cover.options.take(cover.chosen[:size]).labels(n))
         return True
 
-    def _list(
-        self, rules: Rules, prices: Floats, gap: float, last_work: float
-    ) -> Generator[None, None, Columns | None]:
+    def _list(self, rules: Rules, prices: Floats, gap: float, work: float) -> Generator[None, None, Columns | None]:
         """The columns that cost less than the gap, with their costs; None if they are too many."""
         search, listing, n = self._search, self._listing, self.packing.n
         listing.size[0] = search.depth[0] = 0
+        first_work = self.work
         for c in range(self.packing.k):
             search.pi[:] = self.packing.profit[c] - prices[:n]
             listing.allowed[:], listing.forced[:], listing.earning[:] = (
@@ -78,7 +78,7 @@ class Closer:
                 self._earning[c],
             )
             while not list_columns(search, listing, c, prices[n + c] - gap, TUNING.closing_work):
-                if self.work > last_work:
+                if self.work > first_work + work * (c + 2) / (self.packing.k + 1):
                     return None
                 if self.explorer.stop():
                     yield

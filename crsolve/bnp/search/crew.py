@@ -35,6 +35,7 @@ class Crew:
         self.tree = Tree(self.explorers[0])
         self._searches = [self._search(explorer) for explorer in self.explorers]
         for explorer in self.explorers:
+            explorer.root = self.root
             explorer.report = self._report if explorer.run is run else partial(self._tighten, explorer.run)
 
     def advance(self, work: float) -> float:
@@ -60,7 +61,7 @@ class Crew:
 
     def _anneal(self, explorer: RunExplorer) -> bool:
         """What an explorer does while there is no node for it."""
-        explorer.annealing.follow(explorer, None if math.isnan(self.root.target) else self.root)
+        explorer.annealing.follow(explorer, None if math.isnan(self.root.target) else self.root, TUNING.node_effort)
         return explorer.run.options.heuristics
 
     def _report(self) -> None:

@@ -83,19 +83,20 @@ class Explorer:
 
     def split(self, node: Subproblem) -> list[Subproblem]:
         """The settled children of a node that are not pruned, the most promising one last."""
-        children = self.children(node)
+        children = next(iter(self.choices(node, 1)), [])
         for child in children:
             self.settle(child)
         return sorted((child for child in children if child.bound >= self.target), key=lambda child: child.value)
 
-    def children(self, node: Subproblem) -> list[Subproblem]:
-        """The two halves of a settled node, or none if its rules leave no choice."""
+    def choices(self, node: Subproblem, count: int) -> list[list[Subproblem]]:
+        """The most promising ways to halve a settled node. There is none if its rules leave no choice."""
         packing, h = self.packing, self.shares(node)
         undecided = unpack(node.rules.allowed & ~node.rules.forced, packing.n)
-        if not undecided.any():
-            return []
-        # Fractional, at a vertex with a high dual, and a connector by preference.
-        score = np.minimum(h, 1 - h) * (node.duals[: packing.n] + TUNING.base_dual * packing.unit)
+        # Fractional, at a vertex with a high dual that few classes share, and a connector by preference.
+        weight = (node.duals[: packing.n] + TUNING.base_dual * packing.unit) ** TUNING.dual_power
+        score = h * (1 - h) * weight * (h * h).sum(axis=0) ** TUNING.sharing_power
         score[packing.profit > 0] *= TUNING.own_vertex
-        c, v = divmod(int(np.where(undecided, score, -np.inf).argmax()), packing.n)
-        return [node.child(c, v, up) for up in (False, True)]
+        score = np.where(undecided, score, -np.inf).ravel()
+        count = min(count, max(int(np.count_nonzero(score > 1e-6 * score.max())), int(undecided.any())))
+        best = np.argsort(-score, kind="stable")[:count].tolist()
+        return [[node.child(pair // packing.n, pair % packing.n, up) for up in (False, True)] for pair in best]

@@ -46,6 +46,8 @@ class Subproblem:
         α and β of the last exact pricing, whose sum is a bound. β may be above its true value.
     tried
         The level at which closing it by enumeration was last tried.
+    diving
+        Whether it goes before the others of its level, as the sibling that is nearer to being closed.
     """
 
     rules: Rules
@@ -59,6 +61,7 @@ class Subproblem:
     prices: Floats = field(default_factory=lambda: np.zeros(0))
     tried: float = math.nan
     depth: int = 0
+    diving: bool = False
 
     def child(self, c: int, v: int, up: bool) -> "Subproblem":
         return Subproblem(
@@ -88,6 +91,7 @@ class Generation:
         self._guide = np.zeros(0)
         self._suggested = Columns.empty(0, self.packing.n)
         self._lp_work = 0.0
+        self._first_penalty = min(TUNING.penalty * self.packing.unit, self.packing.prohibitive)
         # The time that a class takes to search grows fast with its size, so large classes get most of the room.
         sizes = (self.packing.profit > 0).sum(axis=1) ** 2.0 + 1
         self._shares = 0.999 * sizes / sizes.sum()
@@ -114,11 +118,10 @@ class Generation:
         assert node.lp is not None
         packing = self.packing
         lp = node.lp = node.lp.copy()
-        penalty, changed = min(TUNING.penalty * packing.unit, packing.prohibitive), True
-        max_pivots = TUNING.pivot_work // lp.matrix.size
-        node.duals = lp.duals
+        penalty, changed = self._first_penalty, True
         if not len(self._suggested.label):
-            self._guide = lp.duals.copy()
+            self._guide = (node.duals if len(node.duals) else lp.duals).copy()
+        node.duals = lp.duals
         new = lp.columns.take(slice(0))
         record, idle = -math.inf, 0
         while True:
@@ -126,9 +129,7 @@ class Generation:
                 yield
             if len(self._suggested.label):
                 new, self._suggested = Columns.join([new, self._suggested]), new.take(slice(0))
-            before = int(lp.size[tableau.ENTRIES])
-            value = tableau.optimize(lp, node.rules, new, penalty, packing.tolerance, changed, max_pivots)
-            self._lp_work += TUNING.round_cost + TUNING.entry_cost * (int(lp.size[tableau.ENTRIES]) - before)
+            value = self._optimize(lp, node.rules, new, penalty, changed)
             new, changed = new.take(slice(0)), False
             record, idle = (value, 0) if value > record + packing.tolerance else (record, idle + 1)
             if idle > TUNING.idle_rounds:
@@ -145,6 +146,28 @@ class Generation:
                 node.target = target
                 return
             penalty, changed, record = min(10 * penalty, packing.prohibitive), True, -math.inf
+
+    def probe(self, node: Subproblem, rounds: int) -> None:
+        """Estimate a new node's value: with 0 rounds on a copy of its parent's columns, and then by local search."""
+        assert node.lp is not None
+        if not rounds:
+            node.lp = node.lp.copy()
+        lp, value, guide = node.lp, node.value, node.duals
+        if not rounds:
+            value = self._optimize(lp, node.rules, lp.columns.take(slice(0)), self._first_penalty, changed=True)
+        for _ in range(rounds):
+            guide = lp.duals + TUNING.smoothing * (guide - lp.duals)
+            found, _ = self.pricing.local(node.rules, lp.columns, lp.basic_columns(), lp.duals, guide)
+            value = self._optimize(lp, node.rules, found, self._first_penalty, changed=False)
+        node.duals = guide
+        if not math.isnan(value):
+            node.value = value
+
+    def _optimize(self, lp: Tableau, rules: Rules, new: Columns, penalty: float, changed: bool) -> float:
+        before, max_pivots = int(lp.size[tableau.ENTRIES]), TUNING.pivot_work // lp.matrix.size
+        value = tableau.optimize(lp, rules, new, penalty, self.packing.tolerance, changed, max_pivots)
+        self._lp_work += TUNING.round_cost + TUNING.entry_cost * (int(lp.size[tableau.ENTRIES]) - before)
+        return value
 
     def _is_feasible(self, node: Subproblem) -> bool:
         """Whether the point of the node uses no variable that has a penalty."""

@@ -38,20 +38,26 @@ class Annealing:
         if node is None:
             self.primal.start(1.0 if run.options.pricing == "mip" else min(1.0, TUNING.first_effort * (n / 100) ** 3))
         elif not node.depth:
-            for _ in range(TUNING.root_tries):
-                if node.bound >= run.target:
-                    self.follow(explorer, node)
-        elif self.work <= TUNING.annealing_share * (explorer.work + explorer.generation.work):
-            self.follow(explorer, node)
+            for tries, effort in enumerate(TUNING.root_efforts):
+                if node.bound >= run.target and (not tries or self._gap(explorer) > TUNING.first_reach):
+                    self.follow(explorer, node, effort)
+        else:
+            share = min(TUNING.annealing_share * self._gap(explorer) ** 2, TUNING.most_annealing)
+            if self.work <= share * (explorer.work + explorer.generation.work):
+                self.follow(explorer, node, TUNING.node_effort)
         yield run.labels
 
-    def follow(self, explorer: Explorer, node: Subproblem | None) -> None:
+    def _gap(self, explorer: Explorer) -> float:
+        """The more room the root leaves, the likelier is a better coloring."""
+        return max(0.0, explorer.root.value - self.run.target) / explorer.packing.unit
+
+    def follow(self, explorer: Explorer, node: Subproblem | None, effort: float) -> None:
         """Anneal from a node's LP point, or as long from scratch."""
         if node is None:
-            self.primal.start(TUNING.node_effort * ANNEALING.guided.moves / ANNEALING.fresh.moves)
+            self.primal.start(effort * ANNEALING.guided.moves / ANNEALING.fresh.moves)
         else:
-            self.primal.from_lp(explorer.shares(node), TUNING.node_effort)
-        work = TUNING.move_cost * TUNING.node_effort * ANNEALING.guided.moves * self.run.problem.n
+            self.primal.from_lp(explorer.shares(node), effort)
+        work = TUNING.move_cost * effort * ANNEALING.guided.moves * self.run.problem.n
         self.work, explorer.work = self.work + work, explorer.work + work
 
 
@@ -69,6 +75,7 @@ class RunExplorer(Explorer):
         self.run = run
         self.root.bound = run.bound
         self.last_work = math.inf
+        self._polled_at = self._reported_at = 0.0
         self.report = lambda: run.tighten(self.root.bound)
 
     @property
@@ -76,10 +83,16 @@ class RunExplorer(Explorer):
         return self.work + self.generation.work
 
     def _poll(self) -> bool:
-        self.report()
+        work = self.total_work
+        # Where the work stands still, time passes outside the kernels.
+        if work == self._polled_at or work >= self._reported_at + TUNING.report_work:
+            self._reported_at = work
+            self.report()
+            self.run.poll()
+        self._polled_at = work
         if self.run.value > self.value:
             super().offer(self.run.labels)
-        return self.run.poll() or (self.last_work < math.inf and self.total_work >= self.last_work)
+        return self.run.done or work >= self.last_work
 
     def offer(self, labels: Ints) -> None:
         value = self.value

@@ -9,11 +9,12 @@ import heapq
 import itertools
 import math
 import threading
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Generator, Iterator
 
 from crsolve.bnp.search.closing import Closer
 from crsolve.bnp.search.explorer import Explorer
 from crsolve.bnp.search.generation import Subproblem
+from crsolve.bnp.search.lookahead import race
 from crsolve.bnp.tuning import TUNING
 
 
@@ -78,7 +79,7 @@ class Tree:
                     closer = closer or Closer(explorer)
                     yield from self._close(closer, node)
                 else:
-                    successors = explorer.children(node)
+                    successors = yield from self._split(explorer, node)
             self._replace(node, successors, explorer.target)
 
     def _replace(self, node: Subproblem, successors: list[Subproblem], target: float) -> None:
@@ -94,9 +95,9 @@ class Tree:
             self._changed.notify_all()
 
     def _enqueue(self, node: Subproblem, target: float) -> None:
-        """Within a level, new nodes come first, then those to be closed, which may hold a solution, then the rest."""
+        """Within a level, new nodes come first, then those that lead to a closing, and so perhaps to a solution."""
         is_new = math.isnan(node.target)
-        stage = 0 if is_new else 1 if self._is_near(node, target) else 2
+        stage = 0 if is_new else 1 if node.diving or self._is_near(node, target) else 2
         level = node.bound if self._stepwise else 0.0
         self.stalled |= node.lp is None
         if node.lp is not None and stage == 2 and len(self._queue) * node.lp.matrix.nbytes > TUNING.queue_bytes:
@@ -119,6 +120,18 @@ class Tree:
             self._node_work = TUNING.child_share * work
         elif is_new:
             self._node_work += TUNING.learning * (work - self._node_work)
+
+    def _split(self, explorer: Explorer, node: Subproblem) -> Generator[None, None, list[Subproblem]]:
+        """The larger the subtree is likely to be, the more ways to split it are tried."""
+        level = self._level(node, explorer.target)
+        height = max(0.0, (node.value - level) / self.packing.unit - max(self.reach, 0))
+        count = min(TUNING.fewest_choices + TUNING.choices_per_unit * height, TUNING.most_choices)
+        if node.lp is not None and not len(node.lp.matrix):
+            explorer.generation.probe(node, 0)  # Rebuilds a shelved tableau once, for all the children.
+        children = yield from race(explorer, node, level, int(count))
+        if children:
+            min(children, key=lambda child: child.value).diving = True
+        return children
 
     def _close(self, closer: Closer, node: Subproblem) -> Iterator[None]:
         explorer, unit = closer.explorer, self.packing.unit
