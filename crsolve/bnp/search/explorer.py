@@ -79,6 +79,8 @@ class Explorer:
         while node.lp is not None and node.bound >= self.target and node.target != self.target:
             yield from self.generation.solving(node, self.target)
             if node.lp is not None and node.bound >= self.target:
+                if self.stop():
+                    yield
                 self.inspect(node)
 
     def split(self, node: Subproblem) -> list[Subproblem]:

@@ -85,7 +85,8 @@ class RunExplorer(Explorer):
     def _poll(self) -> bool:
         work = self.total_work
         # Where the work stands still, time passes outside the kernels.
-        if work == self._polled_at or work >= self._reported_at + TUNING.report_work:
+        due = work == self._polled_at or work >= self._reported_at + TUNING.report_work
+        if due or self.root.bound < self.run.bound:
             self._reported_at = work
             self.report()
             self.run.poll()
