@@ -64,6 +64,8 @@ class Tree:
                 node = heapq.heappop(self._queue)[1] if self._queue else None
                 if node is not None:
                     self._taken.add(node)
+                    if not any(queued.bound == self._queued_bound for _, queued in self._queue):
+                        self._queued_bound = max((queued.bound for _, queued in self._queue), default=-math.inf)
                 elif not self._taken:
                     return
             if node is None:
@@ -90,8 +92,6 @@ class Tree:
             self.closed += 0.5**node.depth - sum(0.5**successor.depth for successor in live)
             for successor in live:
                 self._enqueue(successor, target)
-            if node.bound >= self._queued_bound or not self._taken:
-                self._queued_bound = max((queued.bound for _, queued in self._queue), default=-math.inf)
             self._changed.notify_all()
 
     def _enqueue(self, node: Subproblem, target: float) -> None:

@@ -37,6 +37,14 @@ def test_every_pause_has_a_valid_bound_and_loses_nothing(threads, engine, monkey
         assert run.proved and turns > 3
 
 
+def test_the_bound_falls_while_the_root_is_in_hand(engine):
+    run, _ = new_run(0, heuristics=False)
+    search = Search(run)
+    while search.prices is None:
+        search.advance(1)
+    assert run.nodes == 1 and run.bound == math.floor(crsolve.relax(knotty(0, 30)) + 1e-6)
+
+
 def test_pauses_change_nothing(engine):
     for seed in range(6):
         (whole, _), (paused, _) = new_run(seed), new_run(seed)
