@@ -13,6 +13,7 @@ from crsolve.result import Result, plain_number
 _DEFAULTS: dict[str, Any] = {field.name: field.default for field in dataclasses.fields(Options)} | {"total": False}
 # These have columns of their own in a table, and so are no part of a label.
 _COLUMNS = ("method", "time_limit", "seed")
+_OTHER_PROBLEMS = ("polytomies", "rooted")
 _RELAX_OPTIONS = ("method", "expanding", "pricing", "cuts", "backend")
 _TRUTH = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0": False}
 
@@ -87,6 +88,8 @@ def _setting(word: str) -> tuple[str, Any]:
     name = flag.replace("-", "_")
     if name not in _DEFAULTS or name == "method":
         raise InputError(f"unknown option {word!r}; choose from: {', '.join(_choices())}")
+    if name in _OTHER_PROBLEMS:
+        raise InputError(f"{flag} changes the problem, and a batch compares methods on one problem; use crsolve solve")
     default = _DEFAULTS[name]
     try:
         if isinstance(default, bool):
@@ -112,5 +115,6 @@ def _spell(name: str, value: Any) -> str:
 
 
 def _choices() -> list[str]:
-    spelled = [_spell(name, not value if isinstance(value, bool) else "…") for name, value in _DEFAULTS.items()]
+    options = [(name, value) for name, value in _DEFAULTS.items() if name not in _OTHER_PROBLEMS]
+    spelled = [_spell(name, not value if isinstance(value, bool) else "…") for name, value in options]
     return [*spelled[1:], "lp"]

@@ -51,7 +51,7 @@ def optimize(model: Model, shared: bool = False) -> None:
     """
     errors = _errors[id(model)] = []
     try:
-        model.optimize() if shared else model.optimizeNogil()
+        (model.optimize if shared else model.optimizeNogil)()
     finally:
         del _errors[id(model)]
         if errors:

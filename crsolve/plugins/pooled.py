@@ -37,6 +37,8 @@ def pooled_bound(graph: Graph, profit: Floats, allowed: Bools, stop: Stop) -> tu
 
     few, many = forest(np.zeros(n, np.bool_)), forest(everything := weight > 0)
     bound = many.value
+    if profit[allowed].clip(0).sum() < TUNING.pooled_likeness * k * bound:
+        return bound, []
     doors = np.flatnonzero(weight > 0)
     search = SetSearch(_rooted(graph, doors))
     root = np.arange(search.graph.n) == search.graph.n - 1

@@ -12,6 +12,8 @@ class Tuning(NamedTuple):
     pooled_slices: int = 8
     # If a search for the pooled bound does not end, it is asked to prove less: these parts more than it has found.
     pooled_slack: tuple[float, ...] = (1e-12, 0.002, 0.008, 0.03)
+    # The pooled bound is sought if the mean class has this part of the positive profits that the vertices have at best.
+    pooled_likeness: float = 0.75
     # The most prices that the pooled bound tries, and the most rounds in which the classes choose again.
     pooled_prices: int = 20
     polish_rounds: int = 3

@@ -53,3 +53,9 @@ def test_variants_cover_the_options_of_solve_and_relax():
 def test_mistakes_are_named(text, message):
     with pytest.raises(crsolve.InputError, match=message):
         parse_variants(text)
+
+
+@pytest.mark.parametrize("text", ["auto:rooted", "auto:polytomies=soft"])
+def test_an_option_that_changes_the_problem_is_refused(text):
+    with pytest.raises(crsolve.InputError, match="changes the problem"):
+        parse_variants(text)

@@ -74,8 +74,8 @@ class ColumnGeneration:
     def point(self) -> Floats:
         return self.variables.spread(map(Variable.getLPSol, self.listed))
 
-    def repair(self) -> bool:
-        """Add columns that break the LP's proof of infeasibility. Tells whether there were any."""
+    def repair(self) -> None:
+        """Add columns that break the LP's proof of infeasibility, if there are any."""
         model, spread = self.model, self.variables.spread
         multipliers = spread(map(model.getDualfarkasLinear, self._rows))
         activity = np.zeros(model.getNLPCols())
@@ -85,7 +85,7 @@ class ColumnGeneration:
         reduced = spread(activity[x.getCol().getLPPos()] if x.isInLP() else 0.0 for x in self.listed)
         earns, least = self._shift(multipliers, reduced)
         tolerance = 1e-9 * float(np.abs(earns).max())
-        return self._price(earns, earns, least + tolerance)[0]
+        self._price(earns, earns, least + tolerance)
 
     def improve(self) -> bool:
         """Add columns that improve the LP, and lower the bound. Tells whether there were any."""

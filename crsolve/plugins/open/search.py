@@ -90,7 +90,8 @@ class OpenSearch:
             added |= self._offer(self.starts[self._tried :])
             self._tried = len(self.starts)
             if not feasible:
-                added or columns.repair()
+                if not added:
+                    columns.repair()
                 return {"result": SCIP_RESULT.SUCCESS}
             improved = added or columns.improve()
         except Stopped:
