@@ -48,3 +48,10 @@ def best_value(problem, domains=None):
             [problem.weight[v] * (problem.color[v] == c) if v in allowed else -1e18 for v in range(problem.n)]
         )
     return best_packing(problem.n, problem.edges.tolist(), profits)
+
+
+def scattered_grid(seed, side, k):
+    """A square grid whose colors are drawn at random, so that classes want to cross."""
+    rng, n = random.Random(seed), side * side
+    edges = [(v, v + 1) for v in range(n) if (v + 1) % side] + [(v, v + side) for v in range(n - side)]
+    return Instance.from_arrays(range(n), edges, [rng.randrange(k) for _ in range(n)])

@@ -8,6 +8,7 @@ need not exist before a cut mentions it. The multipliers come from the reflected
 gradient method, with diagonal steps, which restarts after each round of cuts.
 """
 
+import copy
 from typing import NamedTuple
 
 import numpy as np
@@ -91,6 +92,7 @@ class Relaxation:
         self.unit = typical_weight(problem)
         self.reduced, self.best, self.work = np.zeros(len(self.x)), self.prices.copy(), 0
         self.bound = float(problem.weight.sum())
+        self._bounds: list[float] = []
 
     def take_turn(self, linker: Linker, effort: float) -> bool:
         """Anneal, improve the LP, and anneal from its point and from the best coloring. Returns True on a stall."""
@@ -102,19 +104,38 @@ class Relaxation:
 
     def improve(self, work: float) -> bool:
         """Make rounds until they have taken so much of the annealer's kind of work. Returns True on a stall."""
-        run, end = self.run, self.work + self.separator.work + work
-        bounds: list[float] = []
-        while self.work + self.separator.work < end:
-            for stage in self.separate, self.optimize, self.narrow_roots:
-                if run.poll():
-                    return False
-                stage()
-            bounds.append(min([self.bound, *bounds[-1:]]))
-            if len(bounds) > TUNING.patience and bounds[-1 - TUNING.patience] - bounds[-1] <= TUNING.stall * abs(
-                bounds[-1] - run.value
-            ):
-                return True
-        return False
+        self._bounds = []
+        while work > 0 and not (self.run.done or self.stalled):
+            work -= self.round()
+        return self.stalled
+
+    def round(self) -> float:
+        """Add cuts and iterate. Returns the work."""
+        before = self.work + self.separator.work
+        for stage in self.separate, self.optimize, self.narrow_roots:
+            if self.run.poll():
+                return 0
+            stage()
+        self._bounds = [*self._bounds[-TUNING.patience :], min([self.bound, *self._bounds[-1:]])]
+        return self.work + self.separator.work - before
+
+    @property
+    def stalled(self) -> bool:
+        """Whether the last rounds have closed next to nothing of the gap."""
+        bounds = self._bounds
+        return len(bounds) > TUNING.patience and bounds[0] - bounds[-1] <= TUNING.stall * abs(
+            bounds[-1] - self.run.value
+        )
+
+    def snapshot(self, run: Run) -> "Relaxation":
+        """The LP as it is now, to narrow the domains for a run and to read the cuts from.
+
+        The two share their arrays, which no method changes in place.
+        """
+        other = copy.copy(self)
+        other.run, other.separator = run, copy.copy(self.separator)
+        other.separator.domains, other.separator.roots = list(self.separator.domains), list(self.separator.roots)
+        return other
 
     def separate(self) -> None:
         """Replace the cuts that have long been idle by violated ones, and let the variables follow."""

@@ -16,7 +16,8 @@ import numpy as np
 from crsolve.arborescence.rooted_cuts import Separator
 from crsolve.arborescence.tuning import TUNING
 from crsolve.core.problem import Problem
-from crsolve.graph import Floats, Graph, Ints, Longs
+from crsolve.core.shape import hang
+from crsolve.graph import Floats, Longs
 from crsolve.models.formulation import Formulation
 from crsolve.models.inequalities import Row, at_most
 
@@ -25,7 +26,7 @@ MAX_MARGIN = 0.1
 
 
 def forest_model(problem: Problem) -> Formulation:
-    n, parent = problem.n, _parents(problem.graph)
+    n, parent = problem.n, hang(problem.graph)[1]
     domains = [problem.domain(c) for c in range(problem.k)]
     sizes = [len(domain) for domain in domains]
     vertex, color = np.concatenate(domains), np.repeat(np.arange(problem.k, dtype=np.int32), sizes)
@@ -44,21 +45,6 @@ def forest_model(problem: Problem) -> Formulation:
 
     none = np.full(len(below), -1, np.int32)
     return Formulation(problem, np.concatenate((vertex, none)), np.concatenate((color, none)), rows)
-
-
-def _parents(graph: Graph) -> Ints:
-    """Per vertex of a forest, its parent, or n."""
-    n, start, head = graph.n, graph.start.tolist(), graph.head.tolist()
-    parent = [-1] * n
-    for root in range(n):
-        if parent[root] < 0:
-            parent[root], queue = n, [root]
-            for u in queue:
-                for v in head[start[u] : start[u + 1]]:
-                    if parent[v] < 0:
-                        parent[v] = u
-                        queue.append(v)
-    return np.array(parent, dtype=np.int32)
 
 
 class CutModel:

@@ -31,10 +31,11 @@ class Cuts(NamedTuple):
 
 
 def ranking(problem: Problem) -> list[Ints]:
-    """Per color, its vertices of positive weight: by the weight of their one-color piece, their own, and degree."""
+    """Per color, its vertices that earn: by the weight of their one-color piece, then weight × degree."""
     piece = pieces(problem.graph, problem.color)
     heft = np.bincount(piece, problem.weight)[piece]
-    order = np.lexsort((-np.diff(problem.graph.start), -problem.weight, piece, -heft, problem.color)).astype(np.int32)
+    pull = problem.weight * (1 + np.diff(problem.graph.start))
+    order = np.lexsort((-pull, piece, -heft, problem.color)).astype(np.int32)
     order = order[problem.weight[order] > 0]
     return np.split(order, np.searchsorted(problem.color[order], np.arange(1, problem.k)))
 

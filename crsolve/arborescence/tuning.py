@@ -37,6 +37,18 @@ class Tuning(NamedTuple):
     batch_terms: int = 30_000_000
     terms_per_work: int = 6
 
+    # The LP on arcs: the most items that it may have, at 450 bytes each, and the rounds before its first cuts.
+    max_arc_items: int = 800_000
+    plain_rounds: int = 3
+    arc_iterations: int = 100
+    arc_margin: float = 0.03
+    arc_terms: int = 300_000
+    # The size of its multipliers against that of its variables.
+    primal_weight: float = 1.5
+    # The work of one iteration on one item, and of the calls from Python for one color.
+    item_work: float = 2.5
+    color_work: int = 25_000
+
     # Separation writes a longer cut for one of the vertices behind it, not for each.
     long_cut: int = 100
     # The arcs that it may scan, per term that it may write.

@@ -6,16 +6,19 @@ moving a class to another of its fragments. Searches and repairs give up beyond 
 """
 
 import math
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 
 from crsolve.core.bits import random_below, random_unit, wide
+from crsolve.core.heap import pop, push
 from crsolve.core.jit import kernel, step
 from crsolve.core.pieces import best_pieces
 from crsolve.core.problem import Problem
 from crsolve.core.run import Run
 from crsolve.graph import UNCOLORED, Ints, Longs
+from crsolve.heuristics.crossover import cross
 from crsolve.heuristics.finish import fill
 from crsolve.heuristics.forest import (
     CHILDREN,
@@ -46,32 +49,17 @@ class _Lists(NamedTuple):
 
 
 @step
-def _sift(keys: Longs, size: int, hole: int, key: int) -> None:
-    """Put a key into the hole of a binary heap."""
-    while 2 * hole + 1 < size:
-        child = 2 * hole + 1
-        child += child + 1 < size and keys[child + 1] < keys[child]
-        keys[hole], hole = keys[child], child
-    while hole and keys[(hole - 1) >> 1] > key:
-        keys[hole], hole = keys[(hole - 1) >> 1], (hole - 1) >> 1
-    keys[hole] = key
-
-
-@step
 def _search(forest: Forest, heap: Longs, source: int, reach: int) -> int:
     """Dijkstra's search, under noisy costs, from a vertex to its own class, among at most ``reach`` vertices.
 
-    Returns the vertex of the class at which the path ends, or -1. TOWARD leads back from there to the source. A key
-    of the heap holds a distance above the bits of its vertex.
+    Returns the vertex of the class at which the path ends, or -1. TOWARD leads back from there to the source.
     """
     node, c = forest.node, forest.node[source, COLOR]
     forest.tally[SEARCHES] += 1
     mark = forest.tally[SEARCHES]
     node[source, SEEN], node[source, TOWARD], heap[0], size = mark, -1, source, wide(1)
     while size and reach > 0:
-        distance, v = heap[0] >> 32, heap[0] & 0xFFFFFFFF
-        size -= 1
-        _sift(heap, size, wide(0), heap[size])
+        distance, v, size = pop(heap, size)
         first, degree = forest.start[v], wide(forest.start[v + 1] - forest.start[v])
         turn = random_below(forest.random, degree)
         for i in range(turn, turn + degree):
@@ -90,8 +78,7 @@ def _search(forest: Forest, heap: Longs, source: int, reach: int) -> int:
                 )
                 if node[u, LABEL] == node[u, COLOR]:
                     cost += min(forest.weight[u], TUNING.max_cost)
-                _sift(heap, size + 1, size, (distance + int(1024 * cost * random_unit(forest.random))) << 32 | u)
-                size += 1
+                size = push(heap, size, distance + int(1024 * cost * random_unit(forest.random)), wide(u))
                 reach -= 1
     return -1
 
@@ -226,34 +213,39 @@ class Linker:
         return TUNING.sweeps * effort * self.size
 
     def start(self, effort: float = 1.0) -> None:
-        """Anneal from the best coloring, hot enough to leave it. The first call also spreads the original colors."""
-        run = self.run
-        if run.options.heuristics and not run.done:
-            if not self.started and (run.problem.color == UNCOLORED).any():
-                run.offer(fill(run.problem.graph, run.problem.color))
-            self.started = True
-            self._anneal(run.labels, self.work(effort), TUNING.hot)
+        """Anneal from the best coloring, hot enough to leave it."""
+        self._finish(self.anneal(None, self.work(effort), TUNING.hot))
 
     def improve(self, labels: Ints, effort: float = 1.0) -> None:
         """Anneal gently from any coloring, convex or not."""
-        run = self.run
-        if run.options.heuristics and not run.done:
-            labels = np.where(labels == UNCOLORED, run.problem.color, labels).astype(np.int32)
-            self._anneal(labels, TUNING.gentle_sweeps * effort * self.size, TUNING.warm)
+        self._finish(self.anneal(labels, TUNING.gentle_sweeps * effort * self.size, TUNING.warm))
 
-    def _anneal(self, labels: Ints, work: float, hot: float) -> None:
+    def _finish(self, steps: Iterator[float]) -> None:
+        while not self.run.poll() and next(steps, None) is not None:
+            pass
+
+    def anneal(self, labels: Ints | None, work: float, hot: float) -> Iterator[float]:
+        """Anneal from a coloring, or from the best one, and yield the work of each batch.
+
+        The first call also spreads the original colors. The outcome is crossed with the best coloring.
+        """
         run, problem = self.run, self.run.problem
+        if not run.options.heuristics:
+            return
+        if not self.started and (problem.color == UNCOLORED).any():
+            run.offer(fill(problem.graph, problem.color))
+        self.started, rival = True, run.labels
+        labels = rival if labels is None else np.where(labels == UNCOLORED, problem.color, labels).astype(np.int32)
         labels = best_pieces(problem.graph, problem.color, problem.weight, labels)
         batches = max(TUNING.min_batches, math.ceil(work / max(TUNING.batch_work, TUNING.planting_sweeps * self.size)))
         batch_work = int(work / batches) + TUNING.planting_sweeps * self.size
-        for batch in range(batches):
-            if run.poll():
-                return
+        for temperature in np.geomspace(hot, TUNING.cold, batches).tolist():
             clear(self.forest)
-            temperature = hot * (TUNING.cold / hot) ** (batch / (batches - 1))
             if _anneal(self.forest, self.lists, labels, batch_work, temperature) * self.unit >= run.target:
                 run.offer(labels)
-            labels = self.forest.node[:, LABEL].copy()
+            outcome, labels = labels, self.forest.node[:, LABEL].copy()
+            yield batch_work
+        yield from cross(run, rival if problem.value(outcome) >= run.value else outcome)
 
 
 def typical_weight(problem: Problem) -> float:

@@ -20,12 +20,12 @@ class Tuning(NamedTuple):
 
     # Annealing on bitsets: from the original colors, and from an LP point.
     fresh: Schedule = Schedule(3000, 0.4, 0.12, 0.03)
-    guided: Schedule = Schedule(1000, 0.24, 0.15, 0.05)
+    guided: Schedule = Schedule(1000, 0.2, 0.14, 0.05)
     own_color_share: float = 0.25
     # Moves between two looks at the clock.
     batch_moves: int = 20_000
     # The odds of color c at vertex v are multiplied by (h_vc + lean_floor) ** lean_power.
-    lean_power: float = 0.45
+    lean_power: float = 0.3
     lean_floor: float = 0.005
 
     # Linking: the links in a move, and the loss at which a chain of them ends.
@@ -43,6 +43,7 @@ class Tuning(NamedTuple):
     max_cost: float = 100.0
     hot: float = 1.0
     warm: float = 0.3
+    cool: float = 0.17
     cold: float = 0.15
     # The work at effort 1, and of planting the trees, in passes over the graph.
     sweeps: int = 3000
@@ -51,6 +52,8 @@ class Tuning(NamedTuple):
     # A batch has one temperature, new trees, and no look at the clock.
     min_batches: int = 8
     batch_work: int = 5_000_000
+    # The differences between two colorings that crossing tries one by one.
+    crossings: int = 100
 
 
 TUNING = Tuning()
