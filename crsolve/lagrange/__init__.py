@@ -1,0 +1,1 @@
+"""Lagrangian bounds that need no master LP, on graphs and on forests."""

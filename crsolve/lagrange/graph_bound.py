@@ -1,0 +1,104 @@
+"""The Lagrangian bound on any graph. For any prices α ≥ 0, no coloring keeps more than
+
+    Σ_v α_v + Σ_c (the most that a connected set earns in color c, less its prices).
+
+At the best prices this is the LP bound of ``subgraph``. A proximal bundle method looks for them. Its searches are as
+sloppy as its progress allows, since each has a valid bound however early it stops.
+"""
+
+import copy
+import math
+from collections.abc import Generator, Iterator
+
+import numpy as np
+
+from crsolve.core.problem import Problem
+from crsolve.graph import Floats, Ints
+from crsolve.heuristics.linking import typical_weight
+from crsolve.lagrange.bundle import Bundle, balance
+from crsolve.lagrange.set_search import SetFinder
+from crsolve.lagrange.tuning import TUNING
+
+
+class GraphBound:
+    """The search for prices, from those that some LP gave. Its methods yield the work of each short step.
+
+    Attributes
+    ----------
+    bound
+        The best that it has proved.
+    center, outlook
+        The best prices as far as the sets found can tell, and the bound that those sets give them.
+    promised
+        By how much the last round's prices seemed to beat the center before the searches.
+    """
+
+    def __init__(self, problem: Problem, prices: Floats) -> None:
+        self.problem, self.center, self.unit = problem, prices, typical_weight(problem)
+        self.bound = self.outlook = self.promised = math.inf
+        self.bundle = Bundle.empty(problem.k)
+        self._finder, self._stride = SetFinder(problem), TUNING.stride
+        self._slack, self._color_work = 1.0, float(TUNING.first_color_work)
+        self._least_slack = np.zeros(problem.k)  # What each color's search needs to end within its work.
+        self._banned: list[Ints] = [np.zeros(0, np.int32)] * problem.k
+
+    def start(self) -> Iterator[float]:
+        """A weaker LP asks too much for the vertices. Lower all prices for as long as that helps."""
+        prices, record = self.center, math.inf
+        while (estimate := (yield from self._evaluate(prices)) + self._model(prices)) < record:
+            self.center, record, prices = prices, estimate - TUNING.settled * self.unit, prices * TUNING.discount
+        self.outlook, self._slack = self._model(self.center), TUNING.first_slack
+
+    def round(self) -> Iterator[float]:
+        """Try the prices that the bundle proposes, and move the center there if they are better."""
+        prices = yield from self._propose()
+        self.promised = promised = self.outlook - self._model(prices)
+        bound = yield from self._evaluate(prices)
+        value, self.outlook = self._model(prices), self._model(self.center)
+        if self.outlook - value > TUNING.serious * promised:
+            self.center, self.outlook, self._stride = prices, value, min(self._stride / TUNING.shrink, TUNING.stride)
+        else:
+            self._stride = max(self._stride * TUNING.shrink, TUNING.min_stride)
+        if promised < TUNING.sloppiness * (bound - value):
+            self._slack *= TUNING.tightening
+            self._color_work = min(self._color_work / TUNING.tightening, TUNING.max_color_work)
+
+    def without(self, colors: list[int], v: int) -> "GraphBound":
+        """A copy for the colorings in which the vertex has none of these colors. It shares the work space."""
+        other = copy.copy(self)
+        other._banned = [np.append(old, np.int32(v)) if c in colors else old for c, old in enumerate(self._banned)]
+        other.bundle, other._stride = self.bundle.without(colors, v), TUNING.stride
+        other.outlook, other.promised = other._model(self.center), math.inf
+        return other
+
+    def _model(self, prices: Floats) -> float:
+        return float(prices.sum() + self.bundle.best(prices).sum())
+
+    def _propose(self) -> Generator[float, None, Floats]:
+        """The prices near the center at which the model is least."""
+        n, bundle = self.problem.n, self.bundle
+        steps = self._stride * (self.center + TUNING.least_price * self.unit)
+        prices = self.center + steps * (bundle.use(n) - 1)
+        sweeps = min(TUNING.sweeps, 2 + TUNING.balance_terms // (1 + len(bundle.members)))
+        terms = balance(bundle, prices, steps, np.full(n, -1, np.int64), sweeps)
+        self.bundle = bundle.aged(TUNING.max_idle)
+        yield terms / TUNING.terms_per_work + 5 * len(bundle.members) + TUNING.round_work
+        return np.maximum(prices, 0)
+
+    def _evaluate(self, prices: Floats) -> Generator[float, None, float]:
+        """The bound at the prices. The sets that the searches find join the bundle."""
+        finder, bound, sets = self._finder, float(prices.sum()), []
+        finder.charge(prices)
+        for c, floor in enumerate(self.bundle.best(prices).tolist()):
+            slack, banned = max(self._slack, self._least_slack[c]), self._banned[c]
+            finder.charge(np.full(len(banned), math.inf), banned)
+            found = finder.find(c, floor, slack, self._color_work)
+            finder.charge(prices[banned], banned)
+            cut_short = found.work > self._color_work
+            self._least_slack[c] = slack + TUNING.relief * (1 - slack) if cut_short else TUNING.tightening * slack
+            bound += found.bound
+            sets += [(c, members) for members in found.sets]
+            yield found.work
+        self.bundle = self.bundle.extended(self.problem, sets)
+        self.bound = min(self.bound, bound)
+        return bound

@@ -1,0 +1,86 @@
+"""Branch-and-bound on the Lagrangian bound, for classes too large for the pricing of ``subgraph``.
+
+A node is split at a vertex that two colors share in its mixture of sets: either one of them may not have the vertex,
+or no other may. The children start from their parent's prices and sets.
+"""
+
+import heapq
+import math
+from collections.abc import Iterator
+from itertools import count
+
+import numpy as np
+
+from crsolve.core.run import Run
+from crsolve.graph import UNCOLORED, Floats, Ints
+from crsolve.lagrange.graph_bound import GraphBound
+from crsolve.lagrange.tuning import TUNING
+
+
+class GraphTree:
+    """Improves a run. The ``root`` is settled first, and then the open node of the highest bound."""
+
+    def __init__(self, run: Run, prices: Floats) -> None:
+        self.run, self.root = run, GraphBound(run.problem, prices)
+        self.branching = False
+        self.guide: Ints | None = None  # Each color's leading set at the last node. They may overlap.
+        self._open: list[tuple[float, int, GraphBound]] = []
+        self._given_up = (
+            -math.inf
+        )  # the highest bound of a node that could not be split, or for which there was no room
+
+    def steps(self) -> Iterator[float]:
+        """Search until no node is open, and yield the work of each short step."""
+        run, order = self.run, count()
+        for work in self.root.start():
+            run.tighten(self.root.bound)
+            yield work
+        self._open.append((0, 0, self.root))
+        while self._open:
+            node = heapq.heappop(self._open)[-1]
+            yield from self._settle(node)
+            if node.bound < run.target:
+                continue
+            children = self._split(node)
+            if not children or (len(self._open) * node.bundle.members.nbytes > TUNING.tree_bytes):
+                self._given_up, children = max(self._given_up, node.bound), []
+            for child in children:
+                heapq.heappush(self._open, (-node.bound, -next(order), child))
+            run.nodes += len(children)
+            self.branching = True
+
+    def _settle(self, node: GraphBound) -> Iterator[float]:
+        """Make rounds until the node is pruned, or they no longer promise much."""
+        run, least = self.run, TUNING.settled * node.unit
+        elsewhere = max(self._given_up, -self._open[0][0] if self._open else -math.inf)
+        run.tighten(max(node.bound, elsewhere))
+        rounds = 0
+        while node.bound >= run.target:
+            yield from node.round()
+            run.tighten(max(node.bound, elsewhere))
+            rounds += 1
+            # A node that is close to being pruned is worth more rounds.
+            room = min(max(least, TUNING.ripe * (node.outlook - run.target)), 5 * least)
+            if node.promised < room / 4 and node.bound - node.outlook < 4 * room:
+                break
+            if rounds > TUNING.node_rounds and node is not self.root:
+                break
+        labels = np.full(run.problem.n, UNCOLORED, np.int32)
+        for c, members in dict(node.bundle.used()).items():
+            labels[members] = c
+        self.guide = labels
+        run.offer(labels)
+
+    def _split(self, node: GraphBound) -> list[GraphBound]:
+        """The children, the more promising one last; none if no vertex is shared."""
+        bundle, k, n = node.bundle, self.run.problem.k, self.run.problem.n
+        cells, cell = np.unique(
+            bundle.members * np.int64(k) + np.repeat(bundle.color, bundle.sizes), return_inverse=True
+        )
+        share, (vertex, color) = np.bincount(cell, np.repeat(bundle.share, bundle.sizes)), np.divmod(cells, k)
+        others = np.bincount(vertex, share, n)[vertex] - share
+        score = np.minimum(share, others) * (node.center[vertex] + TUNING.least_price * node.unit)
+        if score.max(initial=0) <= TUNING.tie:
+            return []
+        c, v = int(color[score.argmax()]), int(vertex[score.argmax()])
+        return [node.without([c], v), node.without([other for other in range(k) if other != c], v)]
