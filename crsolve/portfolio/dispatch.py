@@ -1,7 +1,6 @@
 """From a run to the methods that serve it."""
 
 import logging
-from dataclasses import replace
 
 import numpy as np
 
@@ -18,9 +17,6 @@ from crsolve.portfolio.registry import LOADERS
 from crsolve.portfolio.tuning import TUNING
 from crsolve.presolve.parts import PartTotals
 from crsolve.presolve.reductions import Split, color_bounds, split
-
-# Every method fits in memory on so few vertices.
-_FEW_VERTICES = 30
 
 
 def run_method(run: Run) -> None:
@@ -52,7 +48,7 @@ def _solve_parts(run: Run, parts: Split) -> None:
     largest = parts.part(count - 1).problem
     _announce(run, largest, "the reduced graph" if count == 1 else f"the largest of {count:,} parts")
     if run.options.method != "auto":
-        for index in np.flatnonzero(parts.sizes > _FEW_VERTICES).tolist():
+        for index in np.flatnonzero(parts.sizes > TUNING.few_vertices).tolist():
             require_memory(parts.part(index).problem, run.method)
     if count > 1 and run.problem.n > ANNEALING.max_bitset_vertices:
         Primal(run).start(TUNING.first_effort)
@@ -61,33 +57,30 @@ def _solve_parts(run: Run, parts: Split) -> None:
     def solve_part(child: Run) -> None:
         if child.method == "auto":
             child.method = choose(child.problem)[0]
-        taken[id(child.problem.edges)] = child.problem.n, child.method
         _solve(child)
+        taken[id(child.problem.edges)] = child.problem.n, child.method
 
     PartTotals(run, parts).solve(solve_part)
     run.method = max(LOADERS, key=lambda name: sum(n for n, method in taken.values() if method == name))
 
 
 def _announce(run: Run, problem: Problem, subject: str) -> None:
-    """Replace ``auto`` by its choice for the problem, and say so."""
+    """Replace ``auto`` by the method that opens on the problem, and say so."""
     if run.method == "auto":
         run.method, reason = choose(problem)
         size = counted(problem.n, "vertex")
-        logging.getLogger("crsolve").info(f"Chose the method {run.method} for {subject}: {size}, {reason}.")
+        logging.getLogger("crsolve").info(f"Chose the method {run.method} to open on {subject}: {size}, {reason}.")
 
 
 def _solve(run: Run) -> None:
     require_memory(run.problem, run.method)
-    chosen = run.options.method == "auto"
-    if chosen and run.method == "subgraph" and run.problem.n > TUNING.slow_root_vertices:
-        _call("heuristic", run)
-    if chosen:
-        run.options = replace(run.options, method=run.method)
-    _call(run.method, run)
+    if run.done:
+        return
+    with run.clock.paused():
+        from crsolve.portfolio import auto
 
-
-def _call(method: str, run: Run) -> None:
+        solve = auto.solve if run.options.method == "auto" else LOADERS[run.method]().solve
+    if run.options.method != "auto" and run.options.reductions:
+        auto.first_bound(run)
     if not run.done:
-        with run.clock.paused():
-            solve = LOADERS[method]().solve
         solve(run)

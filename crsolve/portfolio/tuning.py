@@ -4,18 +4,67 @@ from typing import NamedTuple
 
 
 class Tuning(NamedTuple):
-    """docs/methods.md has the measurements."""
+    """Work is in the annealer's unit, of which 1e8 take about a second. Gaps are in typical weights."""
 
-    # Branch-and-price wins while exact pricing is quick and the master LP is small.
+    # Branch-and-price takes part while exact pricing is quick and the master LP is small.
     max_priced_class: int = 45
     max_priced_vertices: int = 500
     max_priced_product: int = 8500
     # On a sparse graph, exact pricing copes with larger classes.
     max_sparse_class: int = 100
-    # Beyond this size, branch-and-price takes a while to reach its first bound, so the heuristic runs before it.
-    slow_root_vertices: int = 180
-    # The annealing that gives all parts a fair coloring before any of them is solved.
+    # Up to this size it has so much work to itself before any other member starts.
+    max_opening_vertices: int = 300
+    opening_work: float = 1.5e8
+    # The pairs of a color and a vertex that the Lagrangian bound on a forest may list.
+    max_forest_pairs: int = 5_000_000
+
+    # A turn is a share of all work so far: at least so much plus so many passes over the graph, and at most so much.
+    turn_share: float = 0.05
+    least_turn: float = 2e5
+    turn_sweeps: int = 50
+    max_turn: float = 5e7
+    # A member's pace adds so many times itself to its claim, up to a limit.
+    reward: float = 3.0
+    max_reward: float = 1.0
+    # A bound that lags gains nothing unless this many times its last fall would take it to the front.
+    optimism: float = 1.2
+
+    # The claims. That of a search that branches is 1 at the near gap, and goes with the inverse square of the gap.
+    annealing_claim: float = 0.15
+    negotiation_claim: float = 0.25
+    lp_claim: float = 0.02
+    price_claim: float = 0.1
+    root_claim: float = 0.1
+    core_claim: float = 1.0
+    near_gap: float = 8.0
+    # Branch-and-price may claim more than the others, since it anneals by itself.
+    max_claim: float = 3.0
+    max_priced_claim: float = 20.0
+    small_graph: int = 400
+
+    # The first annealing, which also gives all parts a fair coloring before any of them is solved; the first
+    # negotiation and the longest; and the factor by which each is longer than the last.
     first_effort: float = 0.01
+    first_sweeps: int = 15
+    max_sweeps: int = 1000
+    growth: float = 1.5
+    # The annealing after a negotiation, in passes over the graph for each of its sweeps.
+    polish_per_sweep: int = 10
+    # Branch-and-cut: its rounds of cuts at first, their growth, and the work of one, in all and per pair.
+    first_rounds: int = 100
+    more_rounds: int = 4
+    round_work: int = 500_000
+    pair_work: int = 150
+    # The first core of a forest, and the growth of its width.
+    first_width: float = 0.05
+    first_nodes: int = 50
+    widening: float = 4.0
+
+    # The first bound of a named method takes so much work per pair. On so few vertices every method is quick, and
+    # fits in memory. Branch-and-price has a quick root on some more.
+    first_bound_work: int = 3000
+    few_vertices: int = 30
+    max_quick_root: int = 180
 
     # The heuristic's turns. The first serves easy problems and low time limits. The last is cut down to a fixed work.
     short_effort: float = 0.1

@@ -32,9 +32,10 @@ def load_pricing_kernels() -> None:
 
 def load_other_kernels() -> None:
     from crsolve.bnc.cuts import separators
-    from crsolve.portfolio import heuristic_method
+    from crsolve.core import nearest
+    from crsolve.portfolio import auto, heuristic_method
 
-    _warm_up(separators.warm_up, heuristic_method.warm_up)
+    _warm_up(separators.warm_up, heuristic_method.warm_up, auto.warm_up, nearest.warm_up)
 
 
 def _warm_up(*exercises: Callable[[Run], None]) -> None:

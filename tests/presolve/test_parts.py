@@ -71,3 +71,8 @@ def test_the_time_limit_ends_parts_that_never_finish():
     PartTotals(run, split(run.problem)).solve(lambda child: time.sleep(child.remaining))
     assert run.remaining == 0
     assert run.value <= sum(map(optimum, PIECES)) <= run.bound
+
+
+def test_parts_side_by_side_give_the_same_coloring():
+    alone, together = (crsolve.solve(MANY, threads=threads) for threads in (1, 3))
+    assert (together.status, together.coloring, together.nodes) == ("optimal", alone.coloring, alone.nodes)

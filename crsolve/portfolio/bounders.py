@@ -1,0 +1,87 @@
+"""The members that lower the bound without branching."""
+
+from collections.abc import Iterator
+
+from crsolve.arborescence.arc_lp import ArcLp
+from crsolve.arborescence.first_order import Relaxation
+from crsolve.arborescence.rooted_cuts import Separator
+from crsolve.arborescence.tuning import TUNING as ROOTED
+from crsolve.lagrange.forest_bound import ForestBound
+from crsolve.lagrange.graph_tree import GraphTree
+from crsolve.portfolio.member import Member, News, nearness
+from crsolve.portfolio.tuning import TUNING
+
+
+class VertexCuts(Member):
+    """The LP over the cuts on vertices. Once it has stalled, branch-and-cut may go on from it."""
+
+    def claim(self, gap: float) -> float:
+        return TUNING.lp_claim
+
+    def steps(self) -> Iterator[float]:
+        problem = self.run.problem
+        lp = Relaxation(self.run, Separator(problem))
+        while True:
+            work = lp.round() + ROOTED.color_work * problem.k
+            self.news = self.news._replace(bound=min(self.news.bound, lp.bound), guide=lp.rounded())
+            if lp.stalled:
+                self.news = self.news._replace(
+                    prices=lp.prices[: problem.n], outlook=lp.bound, relaxation=lp.snapshot(self.run)
+                )
+            yield work
+
+
+class ArcCuts(Member):
+    """The LP on arcs."""
+
+    def claim(self, gap: float) -> float:
+        return TUNING.lp_claim
+
+    def steps(self) -> Iterator[float]:
+        lp = ArcLp(self.run)
+        for _ in range(ROOTED.plain_rounds - 1):
+            yield from lp.round()
+            self.news = News(lp.bound)
+        while True:
+            yield from lp.round()
+            self.news = News(lp.bound, lp.prices, lp.bound, lp.rounded())
+
+
+class GraphPrices(Member):
+    """The Lagrangian bound on a graph, from the prices of an LP. It goes on to branch unless branch-and-price does."""
+
+    tree: GraphTree | None = None
+
+    def claim(self, gap: float) -> float:
+        if self.tree is not None and self.tree.branching:
+            return 0 if any(kind.method == "subgraph" for kind in self.board) else nearness(gap)
+        if self.best_news().prices is None:
+            return 0
+        return TUNING.price_claim + (self.news.bound < self.run.bound + 1) * nearness(gap, 1)
+
+    def steps(self) -> Iterator[float]:
+        prices = self.best_news().prices
+        assert prices is not None
+        self.tree = GraphTree(self.run, prices)
+        root = self.tree.root
+        bundle = root.bundle
+        for work in self.tree.steps():
+            if root.bundle is not bundle:
+                bundle = root.bundle
+                self.news = News(root.bound, root.center, (root.bound + root.outlook) / 2, columns=bundle.used())
+            self.news = self.news._replace(guide=self.tree.guide)
+            yield work
+
+
+class ForestFees(Member):
+    """The Lagrangian bound on a forest."""
+
+    def claim(self, gap: float) -> float:
+        return TUNING.price_claim
+
+    def steps(self) -> Iterator[float]:
+        lagrangian = ForestBound(self.run)
+        while True:
+            yield from lagrangian.descend()
+            losses = lagrangian.losses() if lagrangian.bound > self.news.bound - lagrangian.unit else self.news.losses
+            self.news = News(lagrangian.bound, guide=lagrangian.labels(), losses=losses)

@@ -1,0 +1,44 @@
+"""The members that only look for colorings."""
+
+from collections.abc import Iterator
+from itertools import count
+
+from crsolve.heuristics.linking import Linker
+from crsolve.heuristics.tuning import TUNING as ANNEALING
+from crsolve.lagrange.negotiation import Negotiation
+from crsolve.portfolio.member import Member
+from crsolve.portfolio.tuning import TUNING
+
+
+class Annealing(Member):
+    """Ever longer annealing: hot from the best coloring, gently from the best bound's guide, and gently again."""
+
+    def claim(self, gap: float) -> float:
+        return TUNING.annealing_claim
+
+    def steps(self) -> Iterator[float]:
+        linker = Linker(self.run)
+        for turn in count():
+            work = linker.work(TUNING.first_effort * TUNING.growth**turn)
+            yield from linker.anneal(None, work, ANNEALING.hot)
+            for temperature in ANNEALING.warm, ANNEALING.cool, ANNEALING.warm:
+                guides = [news for news in self.board.values() if news.guide is not None]
+                if guides:
+                    yield from linker.anneal(min(guides, key=lambda news: news.bound).guide, work / 3, temperature)
+            yield from linker.anneal(None, work / 3, ANNEALING.warm)
+
+
+class Negotiating(Member):
+    """Ever longer negotiations from the best prices, each polished by annealing."""
+
+    def claim(self, gap: float) -> float:
+        return 0 if self.best_news().prices is None else TUNING.negotiation_claim
+
+    def steps(self) -> Iterator[float]:
+        negotiation, linker = Negotiation(self.run), Linker(self.run)
+        for turn in count():
+            prices = self.best_news().prices
+            assert prices is not None
+            sweeps = int(min(TUNING.first_sweeps * TUNING.growth ** min(turn, 50), TUNING.max_sweeps))
+            labels = yield from negotiation.steps(prices, sweeps)
+            yield from linker.anneal(labels, TUNING.polish_per_sweep * sweeps * linker.size, ANNEALING.cool)

@@ -1,0 +1,127 @@
+"""Sharing the work among the members, by what each is gaining.
+
+A member's share is its claim plus a reward for its *pace*: the part of the gap that it would close if it had all the
+work done so far, and went on as lately. The next turn goes to the member that is due first. Everything is counted in
+work, never in seconds, so a seed repeats. With several threads, several members take their turns side by side, each on
+a run of its own, and the runs are merged in between.
+"""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import partial
+
+import numpy as np
+
+from crsolve.core.run import Run
+from crsolve.heuristics.linking import typical_weight
+from crsolve.portfolio.member import Member
+from crsolve.portfolio.tuning import TUNING
+from crsolve.presolve.beside import absorb, side_by_side
+
+
+@dataclass(eq=False)
+class Account:
+    """After each turn of a member: its work so far, its own bound, and what else it has taken off the run's gap.
+
+    Its ``credit`` is the work by which it is behind its share.
+    """
+
+    member: Member
+    spent: list[float]
+    bounds: list[float]
+    gained: list[float]
+    credit: float = 0.0
+
+    def note(self, work: float, gain: float) -> None:
+        self.spent.append(self.spent[-1] + max(work, 1))
+        self.bounds.append(min(self.member.news.bound, self.bounds[-1]))
+        self.gained.append(self.gained[-1] + gain)
+
+    def gain_per_work(self, best_bound: float) -> float:
+        """Judged by the second half of its work. A bound counts as far as it would beat the best one."""
+        half = self.spent[-1] / 2
+        fall = np.interp(half, self.spent, self.bounds) - self.bounds[-1]
+        lead = best_bound - self.bounds[-1] + TUNING.optimism * fall
+        return float(max(min(lead, fall), 0) + self.gained[-1] - np.interp(half, self.spent, self.gained)) / (2 * half)
+
+
+class Portfolio:
+    """The members that improve a run, and the ``total`` of their work."""
+
+    def __init__(self, run: Run, kinds: Sequence[type[Member]]) -> None:
+        self.run, self.total, self._unit = run, 0.0, typical_weight(run.problem)
+        self._least_turn = TUNING.least_turn + TUNING.turn_sweeps * (run.problem.n + len(run.problem.edges))
+        self.accounts: list[Account] = []
+        for kind in kinds:
+            own = run
+            if run.options.threads > 1:
+                own = Run(run.problem, replace(run.options, seed=int(run.random.integers(2**30))), run.clock)
+            self.admit(kind(own))
+
+    def admit(self, member: Member, work: float = 0.0) -> None:
+        """Add a member, which may have done some work already."""
+        self.accounts.append(account := Account(member, [0.0], [self.run.bound], [0.0]))
+        if work:
+            account.note(work, 0)
+            self.total += work
+
+    def advance(self, work: float = math.inf) -> None:
+        """Give turns until the run is done, or so much work is, or no member is left."""
+        while self.total < work and not self.run.poll() and (shares := self._shares()):
+            turn = min(max(TUNING.turn_share * self.total, self._least_turn), TUNING.max_turn)
+            waits = {a: (max(turn, a.member.cost) / 2 - a.credit) / share for a, share in shares.items()}
+            due = sorted(waits, key=lambda a: (bool(a.spent[-1]) or a is not self.accounts[0], waits[a]))
+            chosen = due[:1] if due[0].member.alone else self._company(due, turn)
+            done = self._give_turn(chosen, max(turn, chosen[0].member.cost) if len(chosen) > 1 else turn)
+            for account, share in shares.items():
+                account.credit += share * done
+
+    def _company(self, due: list[Account], turn: float) -> list[Account]:
+        """The first that is due, and for the other threads the next ones whose steps are not much longer."""
+        longest = 2 * max(turn, due[0].member.cost)
+        return [a for a in due if not a.member.alone and a.member.cost <= longest][: self.run.options.threads]
+
+    def _shares(self) -> dict[Account, float]:
+        run, board = self.run, {type(account.member): account.member.news for account in self.accounts}
+        best = min(run.bound + run.problem.integral, *(news.bound for news in board.values()))
+        gap, shares = run.bound - run.value, {}
+        for account in self.accounts:
+            member = account.member
+            member.board = board
+            if member.run is not run:
+                member.run.listener = lambda _: None
+                absorb(member.run, run)
+            if not member.finished and (claim := member.claim(gap / self._unit)):
+                pace = account.gain_per_work(best) * self.total / gap if account.spent[-1] else claim
+                shares[account] = claim + min(TUNING.reward * pace, TUNING.max_reward)
+        whole = sum(shares.values())
+        return {account: share / whole for account, share in shares.items()}
+
+    def _give_turn(self, accounts: list[Account], work: float) -> float:
+        """Let some members do so much work each. Returns all that they did."""
+        run, members = self.run, [account.member for account in accounts]
+        value, bound, others = run.value, run.bound, [member.run for member in members if member.run is not run]
+
+        def stop() -> None:
+            for other in others:
+                other.deadline = 0
+
+        def listen(other: Run) -> None:
+            if len(members) == 1:
+                absorb(run, other)
+            other.deadline = min(other.deadline, run.deadline)
+
+        for other in others:
+            other.deadline, other.nodes, other.listener = run.deadline, 0, listen
+        turns = [partial(member.advance, work) for member in members]
+        works = side_by_side(run, turns, stop) if len(members) > 1 else [turns[0]()]
+        for account, member, done in zip(accounts, members, works, strict=True):
+            closed = bound - member.run.bound if member.news.bound == math.inf else 0
+            account.note(done, member.run.value - value + max(closed, 0))
+            account.credit -= done
+        for other in others:
+            run.nodes += other.nodes
+            absorb(run, other)
+        self.total += sum(works)
+        return sum(works)

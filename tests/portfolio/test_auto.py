@@ -1,0 +1,106 @@
+import signal
+import threading
+from functools import partial
+
+import pytest
+
+import crsolve
+from crsolve.portfolio import auto
+from crsolve.portfolio.member import Member, News
+from crsolve.portfolio.provers import BranchAndPrice
+from crsolve.portfolio.sharing import Portfolio
+from tests.oracle import small_instance
+from tests.sparse import best_value, new_run, scattered_grid, side_by_side, sparse_instance
+
+WIDE = sparse_instance(0, n=600, k=12, extra=600, blank=0)
+
+
+@pytest.mark.parametrize("seed", range(60))
+def test_without_branch_and_price_it_is_valid_throughout_and_ends_at_the_optimum(seed):
+    instance = small_instance(seed) if seed % 5 < 2 else sparse_instance(seed, extra=seed % 4 * 2)
+    run = new_run(instance, heuristics=seed % 7 < 4, threads=1 + (seed % 11 < 4))
+    best, run.method = best_value(run.problem), "arborescence"
+
+    def listen(run):
+        assert run.value <= best * (1 + 1e-12) <= run.bound * (1 + 1e-9)
+
+    run.listener = listen
+    auto.solve(run)
+    assert run.proved
+    assert run.value == pytest.approx(best, rel=1e-9)
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_all_members_together_agree_with_branch_and_price_alone(seed):
+    instance = scattered_grid(seed, 6, 4) if seed % 2 else sparse_instance(seed, n=60, k=8, extra=50)
+    run = new_run(instance, heuristics=seed < 4)
+    portfolio = Portfolio(run, auto._members(run))
+    if seed % 4 < 2:
+        portfolio.admit(BranchAndPrice(run))
+    portfolio.advance()
+    assert run.proved
+    assert run.problem.unscaled(run.value) == pytest.approx(crsolve.solve(instance, "subgraph").kept)
+
+
+@pytest.mark.parametrize("threads", [1, 2])
+def test_a_seed_repeats(threads):
+    def outcome():
+        run = new_run(WIDE, seed=5, threads=threads)
+        portfolio = Portfolio(run, auto._members(run))
+        portfolio.advance(4e7)
+        return run.labels.tolist(), run.bound, [account.spent for account in portfolio.accounts]
+
+    assert outcome() == outcome()
+
+
+class Steady(Member):
+    fall = 0
+
+    def claim(self, gap):
+        return 0.1
+
+    def steps(self):
+        bound = self.run.bound
+        while True:
+            bound -= self.fall
+            self.news = News(bound)
+            self.run.tighten(bound)
+            yield 1e6
+
+
+def test_the_member_that_gains_gets_most_of_the_work_and_the_other_some():
+    portfolio = Portfolio(new_run(WIDE), [Steady, type("Gaining", (Steady,), {"fall": 1})])
+    portfolio.advance(3e8)
+    idle, gaining = (account.spent[-1] for account in portfolio.accounts)
+    assert 3 * idle < gaining < 12 * idle
+
+
+@pytest.mark.parametrize("instance", [WIDE, side_by_side([WIDE, WIDE, WIDE])])
+def test_with_threads_limits_and_ctrl_c_end_the_search_and_progress_stays_in_the_calling_thread(instance):
+    def press_once(state):
+        callers.add(threading.current_thread())
+        if state.bound < 0.9 * instance.num_vertices and not pressed:
+            pressed.append(state)
+            signal.raise_signal(signal.SIGINT)
+
+    def fail(state):
+        if state.bound < 0.9 * instance.num_vertices:
+            raise ZeroDivisionError
+
+    pressed, callers, solve = [], set(), partial(crsolve.solve, instance, threads=2)
+    results = [solve(time_limit=0.2), solve(gap=3), solve(progress=press_once)]
+    assert [result.status for result in results] == ["time_limit", "gap_limit", "interrupted"]
+    assert max(result.kept for result in results) < min(result.bound for result in results)
+    assert callers == {threading.current_thread()}
+    with pytest.raises(ZeroDivisionError):
+        solve(progress=fail)
+
+
+@pytest.mark.parametrize("method", ["subgraph", "flow", "arborescence"])
+def test_a_named_method_gets_a_first_bound_and_no_coloring(method):
+    instance = sparse_instance(0, n=400, k=10, extra=0, cut=0) if method == "arborescence" else scattered_grid(0, 15, 6)
+    run = new_run(instance, method=method)
+    value, trivial = run.value, run.bound
+    auto.first_bound(run)
+    assert run.value == value
+    assert crsolve.solve(instance, "heuristic").kept <= run.bound < 0.85 * trivial
