@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from crsolve.io.output import from_spreadsheet_safe
 from crsolve.io.source import Source
 from crsolve.io.tables.table import matching, read_table
-from crsolve.io.tables.values import decimal_mark, missing_test, number
+from crsolve.io.tables.values import Missing, decimal_mark, number
 from crsolve.messages import quoted
 from crsolve.result import plain_number
 
@@ -32,7 +32,7 @@ class Columns:
 
     def numbers(self, name: str) -> list[float | None]:
         """None for an empty cell. Digits alone become an int, so that a long seed stays exact."""
-        is_missing = missing_test((), ())
+        is_missing = Missing()
         cells = ["" if is_missing(cell) else cell for cell in self.texts(name)]
         mark = decimal_mark(cells, self.table.delimiter)
         values: list[float | None] = []

@@ -32,9 +32,6 @@ class Missing:
         return text not in self.literal and (text in self._spelled or text.lower() in _MISSING_IN_ANY_CASE)
 
 
-missing_test = Missing
-
-
 def decimal_mark(texts: Collection[str], delimiter: str) -> str | None:
     """The decimal mark of a column, from a number that has but one reading. None if it cannot be told."""
     marked = [text for text in texts if "," in text or "." in text]
