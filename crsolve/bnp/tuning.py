@@ -26,6 +26,7 @@ class Tuning(NamedTuple):
     local_work: int = 400_000_000
     ascent_work: int = 30_000_000
     closing_work: int = 1_000_000
+    most_listing_work: int = 20_000_000
     pivot_work: int = 200_000_000
 
     # Masters with more rows than this run on SCIP's LP alone.
@@ -42,7 +43,7 @@ class Tuning(NamedTuple):
     base_dual: float = 0.1
     own_vertex: float = 0.7
     # The powers of that weight, and of Σ_c h_vc², in the score of a choice.
-    dual_power: float = 0.5
+    dual_power: float = 0.75
     sharing_power: float = 0.5
     # Strong branching: the choices, which grow with the distance from closing, and the rounds of pricing in each stage.
     fewest_choices: int = 4
@@ -62,7 +63,10 @@ class Tuning(NamedTuple):
     closing_nodes: float = 5.0
     closing_patience: float = 3.0
     listed_columns: int = 500_000
-    retreat: float = 0.75
+    retreat: float = 0.6
+    # It is not tried if more than so many vertices have a price below this share of the distance.
+    most_cheap: int = 12
+    cheap_price: float = 0.25
     # With so few terminals left, columns are listed without dual ascent.
     few_groups: int = 10
     # The work of a node: a share of the root's at first, then a running mean with this weight on the newest.
@@ -92,8 +96,9 @@ class Tuning(NamedTuple):
     first_effort: float = 0.03
     root_efforts: tuple[float, ...] = (0.05, 0.3, 1.0, 2.0)
     node_effort: float = 2.0
-    # Its share of all work below the root, per square of the root's gap, and at most.
+    # Its share of all work below the root, per square of the root's gap, and its limits.
     annealing_share: float = 0.1
+    least_annealing: float = 0.06
     most_annealing: float = 0.3
 
     # The restricted master is solved as a MIP, if asked for, after this many nodes without a better bound.

@@ -31,6 +31,7 @@ from crsolve.graph import Longs
 class Listing(NamedTuple):
     columns: Columns  # with their value under the search's profits as ``profit``
     size: Longs  # how many there are; all that fit, if a list is incomplete
+    deadline: Longs  # the work at which the list is given up
     allowed: Words  # the rules of the class
     forced: Words
     earning: Words  # its vertices of positive profit
@@ -48,6 +49,7 @@ def new_listing(capacity: int, n: int) -> Listing:
     return Listing(
         columns=Columns.empty(capacity, n),
         size=np.zeros(1, np.int64),
+        deadline=np.zeros(1, np.int64),
         allowed=allowed,
         forced=forced,
         earning=earning,
@@ -58,6 +60,14 @@ def new_listing(capacity: int, n: int) -> Listing:
         growth=new_growth(),
         few=TUNING.few_groups,
     )
+
+
+@inline
+def _goes_on(search: Search, listing: Listing) -> bool:
+    """Whether there is room and time for another column. If not, the list is marked as incomplete."""
+    if search.net.size[WORK] > listing.deadline[0]:
+        listing.size[0] = len(listing.columns.label)
+    return listing.size[0] < len(listing.columns.label)
 
 
 @inline
@@ -89,7 +99,7 @@ def _is_lean(search: Search, listing: Listing) -> bool:
 
 @inline
 def _list_subsets(search: Search, listing: Listing, c: int) -> None:
-    """List the columns of a closure. It gives up after as many subsets as the list could hold."""
+    """List the columns of a closure."""
     pi, current, columns, cutoff = search.pi, listing.current, listing.columns, search.best[0]
     assign(current, listing.closure)
     value, count = total(current, pi), 0
@@ -102,7 +112,7 @@ def _list_subsets(search: Search, listing: Listing, c: int) -> None:
             count += value - pi[v] > cutoff
             rest &= rest - ONE
     depth, at = 0, 0
-    for _ in range(len(columns.label) - listing.size[0]):
+    while _goes_on(search, listing):
         if _is_lean(search, listing):
             assign(columns.sets[listing.size[0]], current)
             columns.label[listing.size[0]], columns.profit[listing.size[0]] = c, value
@@ -120,15 +130,14 @@ def _list_subsets(search: Search, listing: Listing, c: int) -> None:
         value -= pi[listing.droppable[at]]
         listing.dropped[depth] = at
         depth, at = depth + 1, at + 1
-    listing.size[0] = len(columns.label)
 
 
 @step
 def _list_by_growth(search: Search, listing: Listing, c: int) -> None:
-    """List the columns of the contracted graph. It gives up after as many sets as the list could hold."""
-    net, growth, capacity = search.net, listing.growth, len(listing.columns.label)
+    """List the columns of the contracted graph."""
+    net, growth = search.net, listing.growth
     groups, required = start_growth(growth, net)
-    for _ in range(capacity):
+    while _goes_on(search, listing):
         rest = growth.inside[growth.depth[0]]
         if growth.value[growth.depth[0]] > search.best[0] and not required & ~rest:
             for i in range(len(listing.closure)):
@@ -138,9 +147,8 @@ def _list_by_growth(search: Search, listing: Listing, c: int) -> None:
                 rest &= rest - ONE
             _list_subsets(search, listing, c)
         prune(growth, net, groups, required, search.best[0])
-        if listing.size[0] == capacity or not grow_on(growth, groups):
+        if not grow_on(growth, groups):
             return
-    listing.size[0] = capacity
 
 
 @step
@@ -170,14 +178,17 @@ def _visit(search: Search, listing: Listing, c: int) -> bool:
 
 
 @kernel
-def list_columns(search: Search, listing: Listing, c: int, cutoff: float, work: int) -> bool:
-    """Append the columns above the cut-off under ``search.pi``. False after about ``work`` steps: call again."""
+def list_columns(search: Search, listing: Listing, c: int, cutoff: float, work: int, most: int) -> bool:
+    """Append the columns above the cut-off under ``search.pi``. False after about ``work`` steps: call again.
+
+    It gives up after ``most`` steps, since one closure can have exponentially many subsets.
+    """
     if not search.depth[0]:
         begin(search, listing.allowed, listing.forced, cutoff)
         for i in range(len(search.ends)):
             search.ends[i] = listing.earning[i] | search.costless[i]
-    last_work = search.net.size[WORK] + work
-    while search.depth[0] and listing.size[0] < len(listing.columns.label):
+    last_work, listing.deadline[0] = search.net.size[WORK] + work, search.net.size[WORK] + most
+    while search.depth[0] and _goes_on(search, listing):
         if search.net.size[WORK] > last_work:
             return False
         if _visit(search, listing, c):

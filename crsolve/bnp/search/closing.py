@@ -77,9 +77,12 @@ class Closer:
                 rules.forced[c],
                 self._earning[c],
             )
-            while not list_columns(search, listing, c, prices[n + c] - gap, TUNING.closing_work):
-                if self.work > first_work + work * (c + 2) / (self.packing.k + 1):
-                    return None
+            # The first classes get more than their share, as the sizes of the lists differ widely.
+            last_work = first_work + work * (c + 2) / (self.packing.k + 1)
+            while True:
+                most = int(min((last_work - self.work) / TUNING.listing_cost, TUNING.most_listing_work))
+                if list_columns(search, listing, c, prices[n + c] - gap, TUNING.closing_work, most):
+                    break
                 if self.explorer.stop():
                     yield
             if listing.size[0] == len(listing.columns.label):

@@ -42,7 +42,8 @@ class Annealing:
                 if node.bound >= run.target and (not tries or self._gap(explorer) > TUNING.first_reach):
                     self.follow(explorer, node, effort)
         else:
-            share = min(TUNING.annealing_share * self._gap(explorer) ** 2, TUNING.most_annealing)
+            share = TUNING.annealing_share * self._gap(explorer) ** 2
+            share = min(max(share, TUNING.least_annealing), TUNING.most_annealing)
             if self.work <= share * (explorer.work + explorer.generation.work):
                 self.follow(explorer, node, TUNING.node_effort)
         yield run.labels

@@ -110,7 +110,12 @@ class Tree:
 
     def _is_near(self, node: Subproblem, target: float) -> bool:
         level = self._level(node, target)
-        return node.tried != level and node.value - level < self.reach * self.packing.unit
+        gap = node.value - level
+        if node.tried == level or gap >= self.reach * self.packing.unit:
+            return False
+        # Each vertex that costs next to nothing can double the number of columns.
+        cheap = node.duals[: self.packing.n] <= TUNING.cheap_price * max(gap, 0)
+        return int(cheap.sum()) <= TUNING.most_cheap
 
     def _settle(self, explorer: Explorer, node: Subproblem) -> Iterator[None]:
         before, is_new = explorer.generation.work, math.isnan(node.target)

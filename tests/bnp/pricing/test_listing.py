@@ -7,13 +7,13 @@ from crsolve.core.bits import pack, unpack
 from tests.bnp.cases import Case
 
 
-def listed(case, c, cutoff, few, capacity=10_000, work=10**9):
+def listed(case, c, cutoff, few, capacity=10_000, work=10**9, most=10**9):
     packing, listing = case.packing, new_listing(capacity, case.n)._replace(few=few)
     search = new_search(packing.graph, packing.around)
     search.pi[:] = packing.profit[c] - case.alpha
     listing.allowed[:], listing.forced[:] = case.rules.allowed[c], case.rules.forced[c]
     listing.earning[:] = pack(packing.profit > 0)[c]
-    while not list_columns(search, listing, c, cutoff, work):
+    while not list_columns(search, listing, c, cutoff, work, most):
         pass
     found = listing.columns.take(slice(listing.size[0]))
     return [frozenset(np.flatnonzero(flags).tolist()) for flags in unpack(found.sets, case.n)], found.profit
@@ -46,7 +46,8 @@ def test_each_lean_column_above_the_cutoff_is_listed_once(seed):
 
 
 @pytest.mark.parametrize("few", [0, 64])
-def test_an_incomplete_list_is_full(few):
+@pytest.mark.parametrize("limits", [{"capacity": 6}, {"capacity": 999, "most": 400}], ids=str)
+def test_an_incomplete_list_is_full(few, limits):
     for case in map(Case, range(60)):
-        count = len(listed(case, 0, -99.0, few, capacity=6)[0])
-        assert count == 6 or count == len(lean_columns(case, 0))
+        count = len(listed(case, 0, -99.0, few, **limits)[0])
+        assert count == limits["capacity"] or count == len(lean_columns(case, 0))
