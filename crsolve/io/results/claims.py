@@ -11,6 +11,8 @@ from crsolve.result import plain_number
 
 # Room for the rounding in a sum of decimal weights by another program, as a share of the total weight.
 _TOLERANCE = 1e-13
+# More than the tolerance that `solve` leaves in the bound, also as a share.
+_OPEN_SHARE = 4e-6
 
 
 def false_claims(instance: Instance, solution: Solution, verdict: Verdict) -> Iterator[str]:
@@ -27,11 +29,17 @@ def false_claims(instance: Instance, solution: Solution, verdict: Verdict) -> It
         bound, kept = plain_number(numbers["bound"]), plain_number(verdict.kept)
         if bound < kept:
             yield f"The file claims the bound {bound}, but its own coloring keeps {kept}."
-        elif solution.optimal:
+        elif solution.optimal and bound - kept >= _open_room(instance):
             yield f"The file claims to be optimal, but it keeps {kept} and its bound is {bound}."
     if solution.count not in (None, len(verdict.recolored)):
         yield f"The file claims {counted(solution.count or 0, 'recolored vertex')}, but has {len(verdict.recolored):,}."
     yield from _false_marks(instance, solution, verdict)
+
+
+def _open_room(instance: Instance) -> float:
+    """An optimal result on weights that are not whole may have a bound above its value, by less than this."""
+    weights = instance.weights[(instance.labels >= 0) & (instance.weights > 0)]
+    return 0.0 if (weights % 1 == 0).all() else float(min(weights.min(), _OPEN_SHARE * weights.sum()))
 
 
 def _false_marks(instance: Instance, solution: Solution, verdict: Verdict) -> Iterator[str]:

@@ -1,4 +1,5 @@
 import csv
+import dataclasses
 import random
 from pathlib import Path
 
@@ -6,7 +7,7 @@ import dendropy
 import networkx as nx
 import pytest
 
-from crsolve import InputError, Instance, Result, check, read, read_solution, save
+from crsolve import InputError, Instance, Result, check, read, read_solution, save, solve
 from crsolve.io import output
 from crsolve.io.results.claims import false_claims
 from crsolve.io.results.solution import is_published, parse
@@ -143,3 +144,14 @@ def test_writing_keeps_links_and_permissions():
     Path("link.txt").symlink_to("a.txt")
     output.write_text("link.txt", "new")
     assert (Path("a.txt").read_text(), Path("a.txt").stat().st_mode & 0o777) == ("new", 0o600)
+
+
+def test_an_optimum_whose_bound_includes_a_tolerance_claims_nothing_false():
+    rng, graph = random.Random(1), nx.gnp_random_graph(40, 0.1, seed=1)
+    instance = Instance(graph.edges, {v: v % 5 for v in graph}, {v: rng.random() for v in graph})
+    result = solve(instance)
+    assert result.status == "optimal" and result.bound > result.kept
+    save(instance, result, "a.json")
+    assert claims(instance, "a.json") == []
+    save(instance, dataclasses.replace(result, bound=result.kept + 0.001), "a.json")
+    assert "claims to be optimal" in claims(instance, "a.json")[0]
