@@ -32,7 +32,7 @@ def solve(
         float, Option(metavar="FRACTION", help="Stop at this gap; 0.01 is 1%.", rich_help_panel=SEARCH)
     ] = Options.gap,
     seed: Annotated[
-        int, Option(metavar="N", help="The same seed gives the same result.", rich_help_panel=SEARCH)
+        int, Option(metavar="N", help="On one thread, a seed repeats its result.", rich_help_panel=SEARCH)
     ] = Options.seed,
     threads: Annotated[
         int, Option(metavar="N", help="Use up to this many processor cores.", rich_help_panel=SEARCH)

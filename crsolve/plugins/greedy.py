@@ -6,7 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from crsolve.graph import UNCOLORED, Bools, Floats, Ints
-from crsolve.plugins.set_search import SetSearch, Stop, within
+from crsolve.plugins.one_set import SetSearch, Stop, within
 from crsolve.plugins.tuning import TUNING
 
 

@@ -16,8 +16,8 @@ from crsolve.errors import InputError
 from crsolve.graph import UNCOLORED, Bools, Floats, Graph
 from crsolve.heuristics.finish import tidy
 from crsolve.options import Options
+from crsolve.plugins.one_set import SetSearch, Stop
 from crsolve.plugins.profits import Profits
-from crsolve.plugins.set_search import SetSearch, Stop
 from crsolve.plugins.tuning import TUNING
 
 

@@ -17,9 +17,9 @@ from crsolve.core.problem import BLUR, multiples, round_bound, scale_multiples
 from crsolve.graph import UNCOLORED, Ints
 from crsolve.models import scip
 from crsolve.plugins.greedy import Greedy
+from crsolve.plugins.one_set import SetSearch, Stop
 from crsolve.plugins.pooled import pooled_bound
 from crsolve.plugins.profits import Profits
-from crsolve.plugins.set_search import SetSearch, Stop
 
 
 class PlainSearch:

@@ -11,7 +11,7 @@ import numpy as np
 
 from crsolve.core.pieces import pieces
 from crsolve.graph import Bools, Floats, Graph, simple_edges
-from crsolve.plugins.set_search import SetSearch, Stop, within
+from crsolve.plugins.one_set import SetSearch, Stop, within
 from crsolve.plugins.tuning import TUNING
 
 

@@ -46,7 +46,7 @@ def solve(
     time_limit
         Seconds, not counting the compilation of the kernels.
     seed
-        The same seed gives the same result, unless the time limit ends the run.
+        On one thread, the same seed gives the same result, unless the time limit ends the run.
     initial
         A convex coloring, or an earlier result, to start from.
     gap

@@ -19,7 +19,7 @@ from crsolve.messages import counted
 from crsolve.options import Options
 from crsolve.portfolio import dispatch
 from crsolve.result import Progress, Result, Status, Ties
-from crsolve.ties.graphs import GraphTies
+from crsolve.ties.any_graph import GraphTies
 from crsolve.ties.search import Verdicts
 from crsolve.ties.suggestions import suggestions
 from crsolve.trees.method import TreeSearch

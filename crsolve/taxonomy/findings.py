@@ -13,7 +13,7 @@ from crsolve.io.source import FilePath
 from crsolve.io.spelling import natural
 from crsolve.messages import reason
 from crsolve.result import Result
-from crsolve.taxonomy import itol, report
+from crsolve.taxonomy import itol, page
 from crsolve.taxonomy.rank import Rank
 
 FILES = ("summary.csv", "taxa.csv", "leaves.csv", "report.html")
@@ -59,9 +59,7 @@ class Audit:
     def save(self, folder: FilePath) -> None:
         """Write the three tables, report.html and itol/ into a folder, which is made if need be."""
         texts = [_csv(self.summary), _csv(self.taxa), _csv(self.leaves, _LEAF_COLUMNS)]
-        texts.append(
-            report.render(self._ranks, list(dict.fromkeys(row["leaf"] for row in self.leaves)), self._warnings)
-        )
+        texts.append(page.render(self._ranks, list(dict.fromkeys(row["leaf"] for row in self.leaves)), self._warnings))
         files = dict(zip(FILES, texts, strict=True)) | {f"itol/{name}": text for name, text in itol.files(self._ranks)}
         require_folder(folder)
         try:

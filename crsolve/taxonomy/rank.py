@@ -12,7 +12,7 @@ from crsolve.graph import Bools
 from crsolve.instance import Instance
 from crsolve.io.labels.lineage import short_names
 from crsolve.result import Result, plain_number
-from crsolve.trees.contradictions import contradictions
+from crsolve.trees.conflicts import contradictions
 from crsolve.trees.skeleton import Rules
 from crsolve.trees.view import TreeView
 

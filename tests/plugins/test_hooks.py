@@ -4,8 +4,8 @@ from pyscipopt import quicksum
 from crsolve import InputError
 from crsolve.plugins import optimize
 from crsolve.plugins.greedy import Greedy
+from crsolve.plugins.one_set import SetSearch
 from crsolve.plugins.open.search import OpenSearch
-from crsolve.plugins.set_search import SetSearch
 from tests.oracle import connected_sets, members
 from tests.plugins.side_rows import case, silent_model
 

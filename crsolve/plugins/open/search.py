@@ -12,13 +12,13 @@ from crsolve.graph import UNCOLORED, Floats, Ints
 from crsolve.models import scip
 from crsolve.plugins.greedy import Greedy
 from crsolve.plugins.hooks import UserHeuristic, UserPricing
-from crsolve.plugins.open.columns import ColumnGeneration, Stopped
+from crsolve.plugins.one_set import SetSearch, Stop
+from crsolve.plugins.open.column_generation import ColumnGeneration, Stopped
 from crsolve.plugins.open.objective import Objective
 from crsolve.plugins.open.row_annealing import RowAnnealer, warm_up
 from crsolve.plugins.open.solutions import Classes, Completion
 from crsolve.plugins.open.variables import Variables, is_integer
 from crsolve.plugins.pooled import pooled_bound
-from crsolve.plugins.set_search import SetSearch, Stop
 from crsolve.plugins.tuning import TUNING
 
 _SPARE = "crsolve_spare"

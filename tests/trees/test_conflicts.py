@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 import crsolve
-from crsolve.trees.contradictions import contradictions
+from crsolve.trees.conflicts import contradictions
 from crsolve.trees.skeleton import Rules
 from crsolve.trees.view import TreeView
 from tests.tree_oracle import MODELS, is_convex, scattered_tree

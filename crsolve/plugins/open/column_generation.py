@@ -18,9 +18,9 @@ from pyscipopt import Variable
 
 from crsolve.graph import Bools, Floats
 from crsolve.plugins.hooks import UserPricing
+from crsolve.plugins.one_set import SetSearch, Stop
 from crsolve.plugins.open.objective import LEAST_GAIN
 from crsolve.plugins.open.variables import Variables
-from crsolve.plugins.set_search import SetSearch, Stop
 from crsolve.plugins.tuning import TUNING
 
 
