@@ -97,7 +97,9 @@ class ArcLp:
         self._point[:, :, ANCHOR:] = self._point[:, :, :ANCHOR]
         self._prices.anchor[:], self._fees.anchor[:] = self._prices.dual, self._fees.dual
         lp = self._program(credited)
-        work = TUNING.item_work * count_items(self.run.problem) + len(self._terms) / TUNING.terms_per_work
+        items = count_items(self.run.problem)
+        work = items * (TUNING.item_work if items <= TUNING.cached_items else TUNING.far_item_work)
+        work += len(self._terms) / TUNING.terms_per_work
         batch = int(1 + TUNING.batch_terms / TUNING.terms_per_work / work)
         for first in range(0, count, batch):
             iterate(lp, first, min(first + batch, count), count)

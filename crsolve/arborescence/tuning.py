@@ -45,8 +45,11 @@ class Tuning(NamedTuple):
     arc_terms: int = 300_000
     # The size of its multipliers against that of its variables.
     primal_weight: float = 1.5
-    # The work of one iteration on one item, and of the calls from Python for one color.
+    # The work of one iteration on one item: while so many fit in the processor's cache, and beyond that.
     item_work: float = 2.5
+    cached_items: int = 60_000
+    far_item_work: float = 5.0
+    # The work of the calls from Python for one color.
     color_work: int = 25_000
 
     # Separation writes a longer cut for one of the vertices behind it, not for each.

@@ -6,7 +6,7 @@ moving a class to another of its fragments. Searches and repairs give up beyond 
 """
 
 import math
-from collections.abc import Iterator
+from collections.abc import Generator, Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -224,14 +224,15 @@ class Linker:
         while not self.run.poll() and next(steps, None) is not None:
             pass
 
-    def anneal(self, labels: Ints | None, work: float, hot: float) -> Iterator[float]:
+    def anneal(self, labels: Ints | None, work: float, hot: float) -> Generator[float, None, float]:
         """Anneal from a coloring, or from the best one, and yield the work of each batch.
 
-        The first call also spreads the original colors. The outcome is crossed with the best coloring.
+        The first call also spreads the original colors. The outcome is crossed with the best coloring, and its own
+        value is returned.
         """
         run, problem = self.run, self.run.problem
         if not run.options.heuristics:
-            return
+            return 0.0
         if not self.started and (problem.color == UNCOLORED).any():
             run.offer(fill(problem.graph, problem.color))
         self.started, rival = True, run.labels
@@ -246,6 +247,7 @@ class Linker:
             outcome, labels = labels, self.forest.node[:, LABEL].copy()
             yield batch_work
         yield from cross(run, rival if problem.value(outcome) >= run.value else outcome)
+        return problem.value(outcome)
 
 
 def typical_weight(problem: Problem) -> float:

@@ -10,7 +10,6 @@ from typing import NamedTuple
 import numpy as np
 
 from crsolve.core.jit import inline, kernel
-from crsolve.core.problem import Problem
 from crsolve.graph import Floats, Ints, Longs
 
 
@@ -39,13 +38,13 @@ class Bundle(NamedTuple):
         members = self.members[np.repeat(self.start[which] - start[:-1], sizes) + np.arange(start[-1])]
         return Bundle(self.color[which], start, members, self.profit[which], self.share[which], self.idle[which])
 
-    def extended(self, problem: Problem, sets: list[tuple[int, Ints]]) -> "Bundle":
-        """With further sets, each given with its color, at a share of 0."""
+    def extended(self, own_color: Ints, weight: Floats, sets: list[tuple[int, Ints]]) -> "Bundle":
+        """With further sets, each given with its color, at a share of 0, and with all profits worked out anew."""
         color = np.array([*self.color.tolist(), *(c for c, _ in sets)])
         sizes = np.array([*self.sizes.tolist(), *(len(members) for _, members in sets)])
         members = np.concatenate([self.members, *(members for _, members in sets)])
         row = np.repeat(np.arange(len(color)), sizes)
-        profit = np.bincount(row, problem.weight[members] * (problem.color[members] == color[row]), len(color))
+        profit = np.bincount(row, weight[members] * (own_color[members] == color[row]), len(color))
         share, idle = np.pad(self.share, (0, len(sets))), np.pad(self.idle, (0, len(sets)))
         whole = Bundle(color, np.pad(np.cumsum(sizes), (1, 0)), members, profit.astype(np.float64), share, idle)
         return whole.take(np.argsort(color, kind="stable"))

@@ -41,6 +41,7 @@ class GraphBound:
         self._slack, self._color_work = 1.0, float(TUNING.first_color_work)
         self._least_slack = np.zeros(problem.k)  # What each color's search needs to end within its work.
         self._banned: list[Ints] = [np.zeros(0, np.int32)] * problem.k
+        self._color, self._weight, self._bonuses = problem.color, problem.weight, 0.0
 
     def start(self) -> Iterator[float]:
         """A weaker LP asks too much for the vertices. Lower all prices for as long as that helps."""
@@ -63,21 +64,37 @@ class GraphBound:
             self._slack *= TUNING.tightening
             self._color_work = min(self._color_work / TUNING.tightening, TUNING.max_color_work)
 
-    def without(self, colors: list[int], v: int) -> "GraphBound":
-        """A copy for the colorings in which the vertex has none of these colors. It shares the work space."""
-        other = copy.copy(self)
-        other._banned = [np.append(old, np.int32(v)) if c in colors else old for c, old in enumerate(self._banned)]
-        other.bundle, other._stride = self.bundle.without(colors, v), TUNING.stride
-        other.outlook, other.promised = other._model(self.center), math.inf
+    def child(self, c: int, v: int, up: bool) -> "GraphBound":
+        """A copy for the colorings in which vertex v has color c, or for the others. It shares the work space.
+
+        A vertex that must have the color earns a bonus in it, which the bound gives back.
+        """
+        other, colors = copy.copy(self), [d for d in range(self.problem.k) if (d != c) == up]
+        other._banned = [np.append(old, np.int32(v)) if d in colors else old for d, old in enumerate(self._banned)]
+        if up:
+            bonus = min(TUNING.bonus * self.unit, self.problem.weight.sum() - self._bonuses)
+            other._color, other._weight, other._bonuses = self._color.copy(), self._weight.copy(), self._bonuses + bonus
+            other._color[v], other._weight[v] = c, self._weight[v] * (self._color[v] == c) + bonus
+        other.bundle = self.bundle.without(colors, v).extended(other._color, other._weight, [])
+        other.outlook, other.promised, other._stride = other._model(self.center), math.inf, TUNING.stride
+        other._slack = max(self._slack, TUNING.child_slack)
         return other
 
+    def estimate(self) -> Generator[float, None, float]:
+        """The least bound near the center, if there were no further sets."""
+        prices = yield from self._propose()
+        return self._model(prices) + float(((prices - self.center) ** 2 / self._steps()).sum()) / 2
+
+    def _steps(self) -> Floats:
+        return self._stride * (self.center + TUNING.least_price * self.unit)
+
     def _model(self, prices: Floats) -> float:
-        return float(prices.sum() + self.bundle.best(prices).sum())
+        return float(prices.sum() + self.bundle.best(prices).sum() - self._bonuses)
 
     def _propose(self) -> Generator[float, None, Floats]:
         """The prices near the center at which the model is least."""
         n, bundle = self.problem.n, self.bundle
-        steps = self._stride * (self.center + TUNING.least_price * self.unit)
+        steps = self._steps()
         prices = self.center + steps * (bundle.use(n) - 1)
         sweeps = min(TUNING.sweeps, 2 + TUNING.balance_terms // (1 + len(bundle.members)))
         terms = balance(bundle, prices, steps, np.full(n, -1, np.int64), sweeps)
@@ -87,7 +104,8 @@ class GraphBound:
 
     def _evaluate(self, prices: Floats) -> Generator[float, None, float]:
         """The bound at the prices. The sets that the searches find join the bundle."""
-        finder, bound, sets = self._finder, float(prices.sum()), []
+        finder, bound, sets = self._finder, float(prices.sum() - self._bonuses), []
+        finder.reweigh(self._color, self._weight)
         finder.charge(prices)
         for c, floor in enumerate(self.bundle.best(prices).tolist()):
             slack, banned = max(self._slack, self._least_slack[c]), self._banned[c]
@@ -99,6 +117,6 @@ class GraphBound:
             bound += found.bound
             sets += [(c, members) for members in found.sets]
             yield found.work
-        self.bundle = self.bundle.extended(self.problem, sets)
+        self.bundle = self.bundle.extended(self._color, self._weight, sets)
         self.bound = min(self.bound, bound)
         return bound

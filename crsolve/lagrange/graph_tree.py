@@ -1,16 +1,17 @@
 """Branch-and-bound on the Lagrangian bound, for classes too large for the pricing of ``subgraph``.
 
-A node is split at a vertex that two colors share in its mixture of sets: either one of them may not have the vertex,
-or no other may. The children start from their parent's prices and sets.
+A node is split at a vertex that two colors share in its mixture of sets: one of them gets the vertex, or may not
+have it. The children start from their parent's prices and sets.
 """
 
 import heapq
 import math
-from collections.abc import Iterator
+from collections.abc import Generator, Iterator
 from itertools import count
 
 import numpy as np
 
+from crsolve.core.problem import round_bound
 from crsolve.core.run import Run
 from crsolve.graph import UNCOLORED, Floats, Ints
 from crsolve.lagrange.graph_bound import GraphBound
@@ -41,11 +42,11 @@ class GraphTree:
             yield from self._settle(node)
             if node.bound < run.target:
                 continue
-            children = self._split(node)
+            children = yield from self._split(node)
             if not children or (len(self._open) * node.bundle.members.nbytes > TUNING.tree_bytes):
                 self._given_up, children = max(self._given_up, node.bound), []
             for child in children:
-                heapq.heappush(self._open, (-node.bound, -next(order), child))
+                heapq.heappush(self._open, (-round_bound(node.bound, run.problem.integral), -next(order), child))
             run.nodes += len(children)
             self.branching = True
 
@@ -54,13 +55,13 @@ class GraphTree:
         run, least = self.run, TUNING.settled * node.unit
         elsewhere = max(self._given_up, -self._open[0][0] if self._open else -math.inf)
         run.tighten(max(node.bound, elsewhere))
-        rounds = 0
+        rounds, coarsest = 0, node.unit * (TUNING.coarsest_root if node is self.root else TUNING.coarsest)
         while node.bound >= run.target:
             yield from node.round()
             run.tighten(max(node.bound, elsewhere))
             rounds += 1
             # A node that is close to being pruned is worth more rounds.
-            room = min(max(least, TUNING.ripe * (node.outlook - run.target)), 5 * least)
+            room = min(max(least, TUNING.ripe * (node.outlook - run.target)), coarsest)
             if node.promised < room / 4 and node.bound - node.outlook < 4 * room:
                 break
             if rounds > TUNING.node_rounds and node is not self.root:
@@ -71,8 +72,8 @@ class GraphTree:
         self.guide = labels
         run.offer(labels)
 
-    def _split(self, node: GraphBound) -> list[GraphBound]:
-        """The children, the more promising one last; none if no vertex is shared."""
+    def _split(self, node: GraphBound) -> Generator[float, None, list[GraphBound]]:
+        """The children whose bounds seem to fall most, judged by the sets at hand; none if no vertex is shared."""
         bundle, k, n = node.bundle, self.run.problem.k, self.run.problem.n
         cells, cell = np.unique(
             bundle.members * np.int64(k) + np.repeat(bundle.color, bundle.sizes), return_inverse=True
@@ -80,7 +81,12 @@ class GraphTree:
         share, (vertex, color) = np.bincount(cell, np.repeat(bundle.share, bundle.sizes)), np.divmod(cells, k)
         others = np.bincount(vertex, share, n)[vertex] - share
         score = np.minimum(share, others) * (node.center[vertex] + TUNING.least_price * node.unit)
-        if score.max(initial=0) <= TUNING.tie:
-            return []
-        c, v = int(color[score.argmax()]), int(vertex[score.argmax()])
-        return [node.without([c], v), node.without([other for other in range(k) if other != c], v)]
+        order = np.argsort(-score, kind="stable")[: np.count_nonzero(score > TUNING.tie)]
+        best, children = 0.0, []
+        for i in order[np.sort(np.unique(vertex[order], return_index=True)[1])][: TUNING.candidates]:
+            pair, worth = [node.child(int(color[i]), int(vertex[i]), up) for up in (False, True)], 1.0
+            for child in pair:
+                worth *= max(node.outlook - (yield from child.estimate()), 0) / node.unit + TUNING.settled / 10
+            if worth > best:
+                best, children = worth, pair
+        return children

@@ -21,16 +21,22 @@ class Negotiation:
         self.run, self._finder = run, SetFinder(run.problem)
         self._least_price = TUNING.least_bid * typical_weight(run.problem)
 
-    def steps(self, prices: Floats, sweeps: int) -> Generator[float, None, Ints]:
-        """Negotiate, and yield the work of each short step. Returns the classes, of which a few may still overlap."""
+    def steps(self, prices: Floats, sweeps: int, afresh: bool = True) -> Generator[float, None, Ints]:
+        """Negotiate from nothing or from the best coloring, and yield the work of each short step.
+
+        Returns the classes, of which a few may still overlap.
+        """
         problem = self.run.problem
-        held, use = [np.zeros(0, np.int32)] * problem.k, np.zeros(problem.n)
-        calm = 0
-        for pressure in np.geomspace(TUNING.first_pressure, TUNING.last_pressure, sweeps):
+        labels = np.where(afresh, UNCOLORED, self.run.labels)
+        order = np.argsort(labels, kind="stable").astype(np.int32)
+        held = np.split(order, np.searchsorted(labels[order], np.arange(problem.k)))[1:]
+        use, calm = (labels != UNCOLORED) * 1.0, 0
+        rising = np.geomspace(TUNING.first_pressure if afresh else TUNING.second_pressure, TUNING.high_pressure, sweeps)
+        for pressure in *rising, *np.geomspace(TUNING.high_pressure, TUNING.last_pressure, TUNING.closing_sweeps):
             yield from self._sweep(held, use, prices, pressure * (prices + self._least_price))
             prices = np.maximum(prices + TUNING.drift * (prices + self._least_price) * np.minimum(use - 1, 2), 0)
             calm = calm + 1 if use.max() <= 1 else 0
-            if calm:
+            if np.count_nonzero(use > 1) <= TUNING.few_overlaps * problem.n:
                 self.run.offer(self._labels(held))
             if calm > TUNING.calm_sweeps:
                 break

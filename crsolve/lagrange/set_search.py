@@ -178,12 +178,11 @@ class SetFinder:
 
     def __init__(self, problem: Problem) -> None:
         n, self._total = problem.n, max(float(problem.weight.sum()), 1.0)
-        self._classes = problem.classes
-        self._scale = 2.0 ** math.floor(math.log2(ENDLESS / 2 / self._total))
+        self._scale = 2.0 ** math.floor(math.log2(ENDLESS / 4 / self._total))
         self._moats = new_moats(problem.graph)
-        self._roots = [int(own[0]) for own in self._classes]
+        self._roots = [0] * problem.k
         self._search = _Search(
-            weight=np.ceil(problem.weight * self._scale).astype(np.int64),
+            weight=np.empty(n, np.int64),
             sets=np.empty((TUNING.sets, n), np.int32),
             sizes=np.empty(TUNING.sets, np.int64),
             profits=np.empty(TUNING.sets, np.int64),
@@ -193,10 +192,17 @@ class SetFinder:
             scratch=np.empty(n, np.int64),
             tally=np.empty(4, np.int64),
         )
+        self.reweigh(problem.color, problem.weight)
+
+    def reweigh(self, color: Ints, weight: Floats) -> None:
+        """Set the vertices' colors and weights. The weights may add up to twice the problem's."""
+        order = np.argsort(color, kind="stable").astype(np.int32)
+        self._own, self._start = order, np.searchsorted(color[order], np.arange(len(self._roots) + 1)).tolist()
+        self._search.weight[:] = np.ceil(weight * self._scale)
 
     def charge(self, prices: Floats, vertices: Ints | slice = slice(None)) -> None:
         """Set the prices of some vertices. None may be negative."""
-        self._moats.node[vertices, PROFIT] = np.minimum(prices, self._total) * -self._scale
+        self._moats.node[vertices, PROFIT] = np.minimum(prices, 2 * self._total) * -self._scale
 
     def find(self, c: int, floor: float, slack: float, work: float) -> Found:
         """Look for sets of color c that earn more than the floor, for at most about so much work.
@@ -204,7 +210,8 @@ class SetFinder:
         A ``slack`` of 0 asks for the best set and its proof, and one of 1 for no branching at all.
         """
         search, least = self._search, int(max(floor, 0) * self._scale) + TUNING.least_gain * (floor > 0)
-        done = _search(self._moats, search, self._classes[c], self._roots[c], least, float(slack), int(work))
+        own = self._own[self._start[c] : self._start[c + 1]]
+        done = _search(self._moats, search, own, self._roots[c], least, float(slack), int(work))
         _, bound, self._roots[c], _ = search.tally.tolist()
         rows = sorted(zip(search.profits.tolist(), search.sizes.tolist(), range(TUNING.sets), strict=True))
         sets = [search.sets[row, :size].copy() for _, size, row in rows if size]

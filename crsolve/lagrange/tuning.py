@@ -44,18 +44,31 @@ class Tuning(NamedTuple):
     # A node is settled once its bound is known to about this much, or to this share of its distance from being pruned,
     # or after so many rounds. The open nodes may take so much memory.
     settled: float = 0.02
-    ripe: float = 0.1
+    ripe: float = 0.2
     node_rounds: int = 40
     tree_bytes: float = 2e8
+    # That accuracy is never coarser than this: at the root, and below it.
+    coarsest_root: float = 0.1
+    coarsest: float = 0.25
+    # What a vertex earns on top in the color that branching gives it.
+    bonus: float = 3.0
+    # The vertices that are tried for a split, and the least slack at which a child starts.
+    candidates: int = 8
+    child_slack: float = 0.15
 
-    # Negotiation: the surcharge and the drift of a price, as shares of the sum of that price and the least bid.
+    # Negotiation: the surcharge and the drift of a price, as shares of the sum of that price and the least bid. The
+    # surcharge rises slowly to the high one, and then within the closing sweeps to the last.
     first_pressure: float = 0.15
-    last_pressure: float = 0.7
-    drift: float = 0.1
+    second_pressure: float = 0.25  # The first one where the classes start as those of a coloring.
+    high_pressure: float = 0.6
+    last_pressure: float = 4.0
+    closing_sweeps: int = 8
+    drift: float = 0.07
     least_bid: float = 0.4
     bid_slack: float = 0.5
     bid_work: int = 300_000
-    # It ends after so many sweeps without an overlap.
+    # Its classes are offered once they overlap on this share of the vertices. It ends after so many sweeps with none.
+    few_overlaps: float = 0.01
     calm_sweeps: int = 5
 
     # Forests: a descent changes a fee by strides between these shares of it. The next is finer and has twice the

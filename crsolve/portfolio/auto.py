@@ -1,5 +1,7 @@
 """The method ``auto``: which members a problem gets, and who opens."""
 
+from contextlib import closing
+
 from crsolve.arborescence.arc_lp import count_items
 from crsolve.arborescence.tuning import TUNING as ROOTED
 from crsolve.core.problem import TOLERANCE, Problem
@@ -21,12 +23,10 @@ def solve(run: Run) -> None:
     """Improve a run whose ``method`` is the one that opens. That becomes the one that did most of the work."""
     opener = BranchAndPrice(run) if run.method == "subgraph" else None
     opening = opener.advance(TUNING.opening_work) if opener and run.problem.n <= TUNING.max_opening_vertices else 0
-    if run.done:
-        return
-    portfolio = Portfolio(run, _members(run))
-    if opener is not None:
-        portfolio.admit(opener, opening)
-    portfolio.advance()
+    with closing(Portfolio(run, [] if run.done else _members(run))) as portfolio:
+        if opener is not None:
+            portfolio.admit(opener, opening)
+        portfolio.advance()
     if opener is not None and 2 * portfolio.accounts[-1].spent[-1] < portfolio.total:
         run.method = "arborescence"
 
@@ -41,7 +41,8 @@ def first_bound(run: Run) -> None:
     if quick or problem.n <= TUNING.few_vertices:
         return
     other = run_beside(run, problem)
-    Portfolio(other, _bounders(problem)).advance(min(TUNING.first_bound_work * count_pairs(problem), TUNING.max_turn))
+    with closing(Portfolio(other, _bounders(problem))) as portfolio:
+        portfolio.advance(min(TUNING.first_bound_work * count_pairs(problem), TUNING.max_turn))
     if method == "heuristic":
         run.offer(other.labels)
     run.tighten(other.bound + (0 if problem.integral else TOLERANCE))

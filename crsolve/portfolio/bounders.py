@@ -34,17 +34,21 @@ class VertexCuts(Member):
 class ArcCuts(Member):
     """The LP on arcs."""
 
+    _rounds = 0
+
     def claim(self, gap: float) -> float:
-        return TUNING.lp_claim
+        if self.news.prices is None:
+            return TUNING.trial_claim + self.wide_gap_claim()
+        overtaken = self.board[GraphPrices].bound < self.news.bound
+        return TUNING.lp_claim if overtaken or self._rounds >= TUNING.trial_rounds else TUNING.trial_claim
 
     def steps(self) -> Iterator[float]:
         lp = ArcLp(self.run)
-        for _ in range(ROOTED.plain_rounds - 1):
-            yield from lp.round()
-            self.news = News(lp.bound)
         while True:
             yield from lp.round()
-            self.news = News(lp.bound, lp.prices, lp.bound, lp.rounded())
+            self._rounds += 1
+            ripe = self._rounds >= ROOTED.plain_rounds
+            self.news = News(lp.bound, lp.prices, lp.bound, lp.rounded()) if ripe else News(lp.bound)
 
 
 class GraphPrices(Member):
@@ -54,10 +58,13 @@ class GraphPrices(Member):
 
     def claim(self, gap: float) -> float:
         if self.tree is not None and self.tree.branching:
-            return 0 if any(kind.method == "subgraph" for kind in self.board) else nearness(gap)
+            return 0 if any(kind.method == "subgraph" for kind in self.board) else nearness(TUNING.slow_nodes * gap)
         if self.best_news().prices is None:
             return 0
-        return TUNING.price_claim + (self.news.bound < self.run.bound + 1) * nearness(gap, 1)
+        if self.news.prices is None:
+            return TUNING.price_claim + min(self.wide_gap_claim(), TUNING.leading_claim)
+        leading = self.news.bound <= min(news.bound for news in self.board.values())
+        return TUNING.leading_claim if leading else TUNING.price_claim
 
     def steps(self) -> Iterator[float]:
         prices = self.best_news().prices

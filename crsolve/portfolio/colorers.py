@@ -1,7 +1,7 @@
 """The members that only look for colorings."""
 
 from collections.abc import Iterator
-from itertools import count
+from itertools import count, cycle
 
 from crsolve.heuristics.linking import Linker
 from crsolve.heuristics.tuning import TUNING as ANNEALING
@@ -29,16 +29,24 @@ class Annealing(Member):
 
 
 class Negotiating(Member):
-    """Ever longer negotiations from the best prices, each polished by annealing."""
+    """Ever longer negotiations from the best prices, in turn afresh and from the best coloring, each then annealed."""
+
+    _keeps_up = True
 
     def claim(self, gap: float) -> float:
-        return 0 if self.best_news().prices is None else TUNING.negotiation_claim
+        if self.best_news().prices is None:
+            return 0
+        return TUNING.negotiation_claim + self._keeps_up * self.wide_gap_claim()
 
     def steps(self) -> Iterator[float]:
-        negotiation, linker = Negotiation(self.run), Linker(self.run)
-        for turn in count():
+        run, negotiation, linker = self.run, Negotiation(self.run), Linker(self.run)
+        sweeps = TUNING.first_sweeps
+        for afresh in cycle((True, False)):
             prices = self.best_news().prices
             assert prices is not None
-            sweeps = int(min(TUNING.first_sweeps * TUNING.growth ** min(turn, 50), TUNING.max_sweeps))
-            labels = yield from negotiation.steps(prices, sweeps)
-            yield from linker.anneal(labels, TUNING.polish_per_sweep * sweeps * linker.size, ANNEALING.cool)
+            labels = yield from negotiation.steps(prices, sweeps, afresh)
+            value = yield from linker.anneal(labels, TUNING.polish_per_sweep * sweeps * linker.size, ANNEALING.cool)
+            if afresh:
+                self._keeps_up = run.value - value <= TUNING.keeping_up * (run.bound - run.value)
+            else:
+                sweeps = min(2 * sweeps, TUNING.max_sweeps)

@@ -82,6 +82,14 @@ class Member:
             done, self.cost = done + (step or 0), max(self.cost, step or 0)
         return done
 
+    def close(self) -> None:
+        """Free its work space, which would otherwise wait for the garbage collector."""
+        self._steps = iter(())
+
+    def wide_gap_claim(self) -> float:
+        """What a member with prices may add to its claim, since they pay where the gap is wide."""
+        return min((self.run.bound - self.run.value) / max(TUNING.wide_gap * self.run.value, 1), TUNING.max_claim)
+
     def best_news(self) -> News:
         """Those with the most promising prices, if any has prices."""
         return min(self.board.values(), key=lambda news: news.outlook, default=News())

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from itertools import count
 
+from crsolve.arborescence.first_order import Relaxation
 from crsolve.core.shape import count_pairs
 from crsolve.heuristics.linking import typical_weight
 from crsolve.portfolio.bounders import ForestFees, GraphPrices, VertexCuts
@@ -16,7 +17,8 @@ class BranchAndPrice(Member):
     method, alone = "subgraph", True
 
     def claim(self, gap: float) -> float:
-        return TUNING.root_claim + nearness(gap, 1 if self.news.prices is None else TUNING.max_priced_claim)
+        most = TUNING.max_priced_claim if self.run.problem.n <= TUNING.max_priced_favorite else TUNING.max_claim
+        return TUNING.root_claim + nearness(gap, 1 if self.news.prices is None else most)
 
     def steps(self) -> Iterator[float]:
         with self.run.clock.paused():
@@ -35,26 +37,29 @@ class BranchAndPrice(Member):
 class BranchAndCut(Member):
     """SCIP cannot pause, so each search starts afresh from the stalled LP on vertices, with more rounds of cuts."""
 
+    _rounds = TUNING.first_rounds
+
     def claim(self, gap: float) -> float:
         """Its own LP has to be near. The gap of a large graph counts for less, as it is a sum of small ones."""
         news, problem = self.board[VertexCuts], self.run.problem
         if news.relaxation is None:
             return 0
-        self.cost = self.cost or self._work(TUNING.first_rounds)
+        self.cost = self._rounds * self._round_work(news.relaxation)
         own = max((news.bound - self.run.value) / news.relaxation.unit, gap)
-        return nearness(own / max(problem.n / TUNING.small_graph, 1) ** 0.5) * (gap / own) ** 2
+        return nearness(own / (problem.n / TUNING.small_graph) ** 0.5) * (gap / own) ** 2
 
-    def _work(self, rounds: float) -> float:
-        return (TUNING.round_work + TUNING.pair_work * count_pairs(self.run.problem)) * rounds
+    def _round_work(self, lp: Relaxation) -> float:
+        return (
+            TUNING.round_work + TUNING.pair_work * count_pairs(self.run.problem) + (len(lp.column) / TUNING.terms) ** 2
+        )
 
     def steps(self) -> Iterator[float]:
         with self.run.clock.paused():
             from crsolve.arborescence.exact import branch_on_cuts, fits
-        rounds = TUNING.first_rounds
         while (lp := self.board[VertexCuts].relaxation) is not None and fits(self.run.problem):
-            branch_on_cuts(lp.snapshot(self.run), rounds)
-            yield self._work(rounds)
-            rounds *= TUNING.more_rounds
+            branch_on_cuts(lp.snapshot(self.run), self._rounds)
+            work, self._rounds = self._rounds * self._round_work(lp), self._rounds * TUNING.more_rounds
+            yield work
 
 
 class ForestCores(Member):

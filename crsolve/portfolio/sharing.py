@@ -53,6 +53,7 @@ class Portfolio:
         self.run, self.total, self._unit = run, 0.0, typical_weight(run.problem)
         self._least_turn = TUNING.least_turn + TUNING.turn_sweeps * (run.problem.n + len(run.problem.edges))
         self.accounts: list[Account] = []
+        self._record_holder: Account | None = None
         for kind in kinds:
             own = run
             if run.options.threads > 1:
@@ -70,12 +71,16 @@ class Portfolio:
         """Give turns until the run is done, or so much work is, or no member is left."""
         while self.total < work and not self.run.poll() and (shares := self._shares()):
             turn = min(max(TUNING.turn_share * self.total, self._least_turn), TUNING.max_turn)
-            waits = {a: (max(turn, a.member.cost) / 2 - a.credit) / share for a, share in shares.items()}
+            waits = {a: (max(turn, a.member.cost) * (1 - share) / 2 - a.credit) / share for a, share in shares.items()}
             due = sorted(waits, key=lambda a: (bool(a.spent[-1]) or a is not self.accounts[0], waits[a]))
             chosen = due[:1] if due[0].member.alone else self._company(due, turn)
             done = self._give_turn(chosen, max(turn, chosen[0].member.cost) if len(chosen) > 1 else turn)
             for account, share in shares.items():
                 account.credit += share * done
+
+    def close(self) -> None:
+        for account in self.accounts:
+            account.member.close()
 
     def _company(self, due: list[Account], turn: float) -> list[Account]:
         """The first that is due, and for the other threads the next ones whose steps are not much longer."""
@@ -95,6 +100,7 @@ class Portfolio:
             if not member.finished and (claim := member.claim(gap / self._unit)):
                 pace = account.gain_per_work(best) * self.total / gap if account.spent[-1] else claim
                 shares[account] = claim + min(TUNING.reward * pace, TUNING.max_reward)
+                shares[account] += TUNING.record_reward * (account is self._record_holder)
         whole = sum(shares.values())
         return {account: share / whole for account, share in shares.items()}
 
@@ -120,6 +126,8 @@ class Portfolio:
             closed = bound - member.run.bound if member.news.bound == math.inf else 0
             account.note(done, member.run.value - value + max(closed, 0))
             account.credit -= done
+            if member.run.value > value:
+                self._record_holder = account
         for other in others:
             run.nodes += other.nodes
             absorb(run, other)

@@ -25,36 +25,52 @@ class Tuning(NamedTuple):
     max_turn: float = 5e7
     # A member's pace adds so many times itself to its claim, up to a limit.
     reward: float = 3.0
-    max_reward: float = 1.0
+    max_reward: float = 0.7
+    # The member that found the best coloring gets so much more.
+    record_reward: float = 0.3
     # A bound that lags gains nothing unless this many times its last fall would take it to the front.
     optimism: float = 1.2
 
     # The claims. That of a search that branches is 1 at the near gap, and goes with the inverse square of the gap.
     annealing_claim: float = 0.15
-    negotiation_claim: float = 0.25
+    negotiation_claim: float = 0.2
     lp_claim: float = 0.02
+    # A gap of this share of the value adds 1 to the claim of a member with prices until its first result, and to that
+    # of negotiation while it ends within this share of the gap from the best coloring.
+    wide_gap: float = 0.1
+    keeping_up: float = 0.25
+    # The LP on arcs needs some rounds to show what it can do.
+    trial_claim: float = 0.25
+    trial_rounds: int = 10
     price_claim: float = 0.1
+    leading_claim: float = 0.6
     root_claim: float = 0.1
     core_claim: float = 1.0
     near_gap: float = 8.0
-    # Branch-and-price may claim more than the others, since it anneals by itself.
+    # Branch-and-price may claim more than the others up to so many vertices, where its own annealing is the best.
     max_claim: float = 3.0
     max_priced_claim: float = 20.0
-    small_graph: int = 400
+    max_priced_favorite: int = 250
+    # The Lagrangian bound, whose nodes are slow, counts the gap so many times.
+    slow_nodes: float = 1.6
+    # Branch-and-cut counts the gap of a graph of so many vertices as it is.
+    small_graph: int = 1600
 
     # The first annealing, which also gives all parts a fair coloring before any of them is solved; the first
-    # negotiation and the longest; and the factor by which each is longer than the last.
+    # negotiation and the longest; and the factor by which each annealing is longer than the last.
     first_effort: float = 0.01
-    first_sweeps: int = 15
-    max_sweeps: int = 1000
+    first_sweeps: int = 25
+    max_sweeps: int = 200
     growth: float = 1.5
     # The annealing after a negotiation, in passes over the graph for each of its sweeps.
     polish_per_sweep: int = 10
-    # Branch-and-cut: its rounds of cuts at first, their growth, and the work of one, in all and per pair.
+    # Branch-and-cut: its rounds of cuts at first, and their growth. The work of one is so much, plus so much per pair,
+    # plus the square of the LP's terms in this unit.
     first_rounds: int = 100
     more_rounds: int = 4
-    round_work: int = 500_000
-    pair_work: int = 150
+    round_work: int = 3_000_000
+    pair_work: int = 100
+    terms: int = 25
     # The first core of a forest, and the growth of its width.
     first_width: float = 0.05
     first_nodes: int = 50

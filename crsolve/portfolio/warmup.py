@@ -24,7 +24,7 @@ def compile_kernels(compiled: Event) -> None:
 
 
 def load_pricing_kernels() -> None:
-    """Load the kernels of branch-and-price, or compile them, which takes as long as all the others."""
+    """Load the kernels of branch-and-price, or compile them, which takes about as long as all the others."""
     from crsolve.bnp import method
 
     _warm_up(method.warm_up)
