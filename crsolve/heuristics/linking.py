@@ -224,15 +224,14 @@ class Linker:
         while not self.run.poll() and next(steps, None) is not None:
             pass
 
-    def anneal(self, labels: Ints | None, work: float, hot: float) -> Generator[float, None, float]:
+    def anneal(self, labels: Ints | None, work: float, hot: float) -> Generator[float, None, Ints]:
         """Anneal from a coloring, or from the best one, and yield the work of each batch.
 
-        The first call also spreads the original colors. The outcome is crossed with the best coloring, and its own
-        value is returned.
+        The first call also spreads the original colors. The outcome is crossed with the best coloring, and returned.
         """
         run, problem = self.run, self.run.problem
         if not run.options.heuristics:
-            return 0.0
+            return run.labels
         if not self.started and (problem.color == UNCOLORED).any():
             run.offer(fill(problem.graph, problem.color))
         self.started, rival = True, run.labels
@@ -247,7 +246,7 @@ class Linker:
             outcome, labels = labels, self.forest.node[:, LABEL].copy()
             yield batch_work
         yield from cross(run, rival if problem.value(outcome) >= run.value else outcome)
-        return problem.value(outcome)
+        return outcome
 
 
 def typical_weight(problem: Problem) -> float:

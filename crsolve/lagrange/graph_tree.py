@@ -26,9 +26,7 @@ class GraphTree:
         self.branching = False
         self.guide: Ints | None = None  # Each color's leading set at the last node. They may overlap.
         self._open: list[tuple[float, int, GraphBound]] = []
-        self._given_up = (
-            -math.inf
-        )  # the highest bound of a node that could not be split, or for which there was no room
+        self._given_up = -math.inf  # The highest bound of a node that could not be split, or had no room.
 
     def steps(self) -> Iterator[float]:
         """Search until no node is open, and yield the work of each short step."""
@@ -75,9 +73,8 @@ class GraphTree:
     def _split(self, node: GraphBound) -> Generator[float, None, list[GraphBound]]:
         """The children whose bounds seem to fall most, judged by the sets at hand; none if no vertex is shared."""
         bundle, k, n = node.bundle, self.run.problem.k, self.run.problem.n
-        cells, cell = np.unique(
-            bundle.members * np.int64(k) + np.repeat(bundle.color, bundle.sizes), return_inverse=True
-        )
+        pairs = bundle.members * np.int64(k) + np.repeat(bundle.color, bundle.sizes)
+        cells, cell = np.unique(pairs, return_inverse=True)
         share, (vertex, color) = np.bincount(cell, np.repeat(bundle.share, bundle.sizes)), np.divmod(cells, k)
         others = np.bincount(vertex, share, n)[vertex] - share
         score = np.minimum(share, others) * (node.center[vertex] + TUNING.least_price * node.unit)

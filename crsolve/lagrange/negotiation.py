@@ -21,17 +21,19 @@ class Negotiation:
         self.run, self._finder = run, SetFinder(run.problem)
         self._least_price = TUNING.least_bid * typical_weight(run.problem)
 
-    def steps(self, prices: Floats, sweeps: int, afresh: bool = True) -> Generator[float, None, Ints]:
-        """Negotiate from nothing or from the best coloring, and yield the work of each short step.
+    def steps(self, prices: Floats, sweeps: int, start: Ints | None = None) -> Generator[float, None, Ints]:
+        """Negotiate from nothing or from a convex coloring, and yield the work of each short step.
 
         Returns the classes, of which a few may still overlap.
         """
         problem = self.run.problem
-        labels = np.where(afresh, UNCOLORED, self.run.labels)
+        labels = np.full(problem.n, UNCOLORED) if start is None else start
         order = np.argsort(labels, kind="stable").astype(np.int32)
         held = np.split(order, np.searchsorted(labels[order], np.arange(problem.k)))[1:]
         use, calm = (labels != UNCOLORED) * 1.0, 0
-        rising = np.geomspace(TUNING.first_pressure if afresh else TUNING.second_pressure, TUNING.high_pressure, sweeps)
+        rising = np.geomspace(
+            TUNING.first_pressure if start is None else TUNING.second_pressure, TUNING.high_pressure, sweeps
+        )
         for pressure in *rising, *np.geomspace(TUNING.high_pressure, TUNING.last_pressure, TUNING.closing_sweeps):
             yield from self._sweep(held, use, prices, pressure * (prices + self._least_price))
             prices = np.maximum(prices + TUNING.drift * (prices + self._least_price) * np.minimum(use - 1, 2), 0)

@@ -55,7 +55,6 @@ def _bounders(problem: Problem) -> list[type[Member]]:
 
 
 def _members(run: Run) -> list[type[Member]]:
-    """In the order of their first turns."""
     bounders = _bounders(run.problem)
     members: list[type[Member]] = [Annealing, *bounders, Negotiating, BranchAndCut]
     if ForestFees in bounders:

@@ -1,4 +1,4 @@
-"""The members that lower the bound without branching."""
+"""The members that are there for their bounds."""
 
 from collections.abc import Iterator
 
@@ -25,9 +25,8 @@ class VertexCuts(Member):
             work = lp.round() + ROOTED.color_work * problem.k
             self.news = self.news._replace(bound=min(self.news.bound, lp.bound), guide=lp.rounded())
             if lp.stalled:
-                self.news = self.news._replace(
-                    prices=lp.prices[: problem.n], outlook=lp.bound, relaxation=lp.snapshot(self.run)
-                )
+                prices, snapshot = lp.prices[: problem.n], lp.snapshot(self.run)
+                self.news = self.news._replace(prices=prices, outlook=lp.bound, relaxation=snapshot)
             yield work
 
 

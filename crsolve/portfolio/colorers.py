@@ -1,8 +1,9 @@
 """The members that only look for colorings."""
 
-from collections.abc import Iterator
-from itertools import count, cycle
+from collections.abc import Generator, Iterator
+from itertools import count
 
+from crsolve.graph import Ints
 from crsolve.heuristics.linking import Linker
 from crsolve.heuristics.tuning import TUNING as ANNEALING
 from crsolve.lagrange.negotiation import Negotiation
@@ -29,7 +30,10 @@ class Annealing(Member):
 
 
 class Negotiating(Member):
-    """Ever longer negotiations from the best prices, in turn afresh and from the best coloring, each then annealed."""
+    """Ever longer negotiations from the best prices, each then annealed.
+
+    A fresh one is followed by some from its outcome, or from the best coloring if that is clearly better.
+    """
 
     _keeps_up = True
 
@@ -40,13 +44,18 @@ class Negotiating(Member):
 
     def steps(self) -> Iterator[float]:
         run, negotiation, linker = self.run, Negotiation(self.run), Linker(self.run)
-        sweeps = TUNING.first_sweeps
-        for afresh in cycle((True, False)):
+
+        def negotiate(sweeps: int, start: Ints | None) -> Generator[float, None, Ints]:
             prices = self.best_news().prices
             assert prices is not None
-            labels = yield from negotiation.steps(prices, sweeps, afresh)
-            value = yield from linker.anneal(labels, TUNING.polish_per_sweep * sweeps * linker.size, ANNEALING.cool)
-            if afresh:
-                self._keeps_up = run.value - value <= TUNING.keeping_up * (run.bound - run.value)
-            else:
-                sweeps = min(2 * sweeps, TUNING.max_sweeps)
+            labels = yield from negotiation.steps(prices, sweeps, start)
+            return (yield from linker.anneal(labels, TUNING.polish_per_sweep * sweeps * linker.size, ANNEALING.cool))
+
+        sweeps = TUNING.first_sweeps
+        while True:
+            labels = yield from negotiate(sweeps, None)
+            self._keeps_up = run.value - run.problem.value(labels) <= TUNING.keeping_up * (run.bound - run.value)
+            for _ in range(TUNING.renegotiations):
+                near = run.problem.value(labels) >= run.value - linker.unit
+                labels = yield from negotiate(min(sweeps, TUNING.max_second_sweeps), labels if near else run.labels)
+            sweeps = min(2 * sweeps, TUNING.max_sweeps)

@@ -24,6 +24,8 @@ class News(NamedTuple):
         A coloring to anneal from, which need not be convex.
     columns
         Connected sets with their colors.
+    relaxation, losses
+        What branch-and-cut, and the search of a forest's core, start from.
     """
 
     bound: float = math.inf

@@ -47,7 +47,7 @@ class Account:
 
 
 class Portfolio:
-    """The members that improve a run, and the ``total`` of their work."""
+    """The members that improve a run, and the ``total`` of their work. The first of them has the first turn."""
 
     def __init__(self, run: Run, kinds: Sequence[type[Member]]) -> None:
         self.run, self.total, self._unit = run, 0.0, typical_weight(run.problem)
@@ -72,7 +72,7 @@ class Portfolio:
         while self.total < work and not self.run.poll() and (shares := self._shares()):
             turn = min(max(TUNING.turn_share * self.total, self._least_turn), TUNING.max_turn)
             waits = {a: (max(turn, a.member.cost) * (1 - share) / 2 - a.credit) / share for a, share in shares.items()}
-            due = sorted(waits, key=lambda a: (bool(a.spent[-1]) or a is not self.accounts[0], waits[a]))
+            due = sorted(waits, key=waits.__getitem__) if self.accounts[0].spent[-1] else self.accounts[:1]
             chosen = due[:1] if due[0].member.alone else self._company(due, turn)
             done = self._give_turn(chosen, max(turn, chosen[0].member.cost) if len(chosen) > 1 else turn)
             for account, share in shares.items():
@@ -107,29 +107,44 @@ class Portfolio:
     def _give_turn(self, accounts: list[Account], work: float) -> float:
         """Let some members do so much work each. Returns all that they did."""
         run, members = self.run, [account.member for account in accounts]
-        value, bound, others = run.value, run.bound, [member.run for member in members if member.run is not run]
-
-        def stop() -> None:
-            for other in others:
-                other.deadline = 0
-
-        def listen(other: Run) -> None:
-            if len(members) == 1:
-                absorb(run, other)
-            other.deadline = min(other.deadline, run.deadline)
-
-        for other in others:
-            other.deadline, other.nodes, other.listener = run.deadline, 0, listen
-        turns = [partial(member.advance, work) for member in members]
-        works = side_by_side(run, turns, stop) if len(members) > 1 else [turns[0]()]
+        value, bound = run.value, run.bound
+        works = [members[0].advance(work)] if members[0].run is run else self._advance_apart(members, work)
         for account, member, done in zip(accounts, members, works, strict=True):
             closed = bound - member.run.bound if member.news.bound == math.inf else 0
             account.note(done, member.run.value - value + max(closed, 0))
             account.credit -= done
             if member.run.value > value:
                 self._record_holder = account
+        self.total += sum(works)
+        return sum(works)
+
+    def _advance_apart(self, members: list[Member], work: float) -> list[float]:
+        """Advance members on their own runs, and merge those in order.
+
+        One that ends the search stops only those after it, whose outcome then does not count. So it does not matter
+        which thread is the faster.
+        """
+        run, others = self.run, [member.run for member in members]
+
+        def stop(first: int = 0) -> None:
+            for other in others[first:]:
+                other.deadline = 0
+
+        def listen(other: Run) -> None:
+            if len(others) == 1:
+                absorb(run, other)
+            if other.proved or other.within_gap:
+                stop(others.index(other) + 1)
+            if run.remaining == 0:
+                stop()
+
+        for other in others:
+            other.deadline, other.nodes, other.listener = run.deadline, 0, listen
+        turns = [partial(member.advance, work) for member in members]
+        works = side_by_side(run, turns, stop) if len(turns) > 1 else [turns[0]()]
         for other in others:
             run.nodes += other.nodes
             absorb(run, other)
-        self.total += sum(works)
-        return sum(works)
+            if other.proved or other.within_gap:
+                break
+        return works

@@ -62,6 +62,9 @@ class Tuning(NamedTuple):
     first_sweeps: int = 25
     max_sweeps: int = 200
     growth: float = 1.5
+    # So many negotiations follow a fresh one, with at most so many sweeps.
+    renegotiations: int = 3
+    max_second_sweeps: int = 50
     # The annealing after a negotiation, in passes over the graph for each of its sweeps.
     polish_per_sweep: int = 10
     # Branch-and-cut: its rounds of cuts at first, and their growth. The work of one is so much, plus so much per pair,

@@ -75,6 +75,24 @@ def test_the_member_that_gains_gets_most_of_the_work_and_the_other_some():
     assert 3 * idle < gaining < 12 * idle
 
 
+def test_a_proof_stops_the_members_beside_it():
+    class Proving(Steady):
+        def steps(self):
+            yield 1e6
+            self.run.tighten(0)
+            yield 1e6
+
+    class Endless(Steady):
+        def steps(self):
+            while True:
+                yield 0
+
+    run = new_run(WIDE, threads=2)
+    portfolio = Portfolio(run, [Proving, Endless])
+    portfolio._give_turn(portfolio.accounts, 1e7)
+    assert run.proved
+
+
 @pytest.mark.parametrize("instance", [WIDE, side_by_side([WIDE, WIDE, WIDE])])
 def test_with_threads_limits_and_ctrl_c_end_the_search_and_progress_stays_in_the_calling_thread(instance):
     def press_once(state):
