@@ -23,7 +23,10 @@ def solve(run: Run) -> None:
     """Improve a run whose ``method`` is the one that opens. That becomes the one that did most of the work."""
     opener = BranchAndPrice(run) if run.method == "subgraph" else None
     opening = opener.advance(TUNING.opening_work) if opener and run.problem.n <= TUNING.max_opening_vertices else 0
-    with closing(Portfolio(run, [] if run.done else _members(run))) as portfolio:
+    if opener is not None and run.done:
+        opener.close()
+        return
+    with closing(Portfolio(run, _members(run))) as portfolio:
         if opener is not None:
             portfolio.admit(opener, opening)
         portfolio.advance()

@@ -17,8 +17,9 @@ class BranchAndPrice(Member):
     method, alone = "subgraph", True
 
     def claim(self, gap: float) -> float:
-        most = TUNING.max_priced_claim if self.run.problem.n <= TUNING.max_priced_favorite else TUNING.max_claim
-        return TUNING.root_claim + nearness(gap, 1 if self.news.prices is None else most)
+        if self.news.prices is not None and self.run.problem.n <= TUNING.max_priced_favorite:
+            return TUNING.root_claim + nearness(TUNING.quick_nodes * gap, TUNING.max_priced_claim)
+        return TUNING.root_claim + nearness(gap, 1)
 
     def steps(self) -> Iterator[float]:
         with self.run.clock.paused():

@@ -46,6 +46,12 @@ class Account:
         return float(max(min(lead, fall), 0) + self.gained[-1] - np.interp(half, self.spent, self.gained)) / (2 * half)
 
 
+def _by_due_time(shares: dict[Account, float], turn: float) -> list[Account]:
+    """A member is due when its next turn would leave it as far ahead of its share as it is now behind."""
+    waits = {a: (max(turn, a.member.cost) * (1 - share) / 2 - a.credit) / share for a, share in shares.items()}
+    return sorted(waits, key=waits.__getitem__)
+
+
 class Portfolio:
     """The members that improve a run, and the ``total`` of their work. The first of them has the first turn."""
 
@@ -71,21 +77,18 @@ class Portfolio:
         """Give turns until the run is done, or so much work is, or no member is left."""
         while self.total < work and not self.run.poll() and (shares := self._shares()):
             turn = min(max(TUNING.turn_share * self.total, self._least_turn), TUNING.max_turn)
-            waits = {a: (max(turn, a.member.cost) * (1 - share) / 2 - a.credit) / share for a, share in shares.items()}
-            due = sorted(waits, key=waits.__getitem__) if self.accounts[0].spent[-1] else self.accounts[:1]
-            chosen = due[:1] if due[0].member.alone else self._company(due, turn)
-            done = self._give_turn(chosen, max(turn, chosen[0].member.cost) if len(chosen) > 1 else turn)
+            chosen = _by_due_time(shares, turn)[:1] if self.accounts[0].spent[-1] else self.accounts[:1]
+            if self.run.options.threads > 1 and not chosen[0].member.alone:
+                turn = max(turn, chosen[0].member.cost)
+                company = [a for a in _by_due_time(shares, turn) if not a.member.alone and a.member.cost <= 2 * turn]
+                chosen += [account for account in company if account not in chosen][: self.run.options.threads - 1]
+            done = self._give_turn(chosen, turn)
             for account, share in shares.items():
                 account.credit += share * done
 
     def close(self) -> None:
         for account in self.accounts:
             account.member.close()
-
-    def _company(self, due: list[Account], turn: float) -> list[Account]:
-        """The first that is due, and for the other threads the next ones whose steps are not much longer."""
-        longest = 2 * max(turn, due[0].member.cost)
-        return [a for a in due if not a.member.alone and a.member.cost <= longest][: self.run.options.threads]
 
     def _shares(self) -> dict[Account, float]:
         run, board = self.run, {type(account.member): account.member.news for account in self.accounts}

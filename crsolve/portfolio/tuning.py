@@ -47,11 +47,12 @@ class Tuning(NamedTuple):
     root_claim: float = 0.1
     core_claim: float = 1.0
     near_gap: float = 8.0
-    # Branch-and-price may claim more than the others up to so many vertices, where its own annealing is the best.
+    # Branch-and-price claims at most 1, unless it is past its root on so few vertices that its own annealing is best.
     max_claim: float = 3.0
     max_priced_claim: float = 20.0
     max_priced_favorite: int = 250
-    # The Lagrangian bound, whose nodes are slow, counts the gap so many times.
+    # It then counts the gap so many times, and the Lagrangian bound so many.
+    quick_nodes: float = 0.5
     slow_nodes: float = 1.6
     # Branch-and-cut counts the gap of a graph of so many vertices as it is.
     small_graph: int = 1600
