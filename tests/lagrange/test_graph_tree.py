@@ -7,7 +7,7 @@ import crsolve
 from crsolve.lagrange.graph_bound import GraphBound
 from crsolve.lagrange.graph_tree import GraphTree
 from crsolve.lagrange.negotiation import Negotiation
-from tests.oracle import small_instance
+from tests.oracle import best_packing, small_instance
 from tests.sparse import best_value, new_run, scattered_grid, sparse_instance
 
 
@@ -42,6 +42,22 @@ def test_branching_proves_what_the_root_cannot():
         assert (run.value, run.bound) == (best, best)
         nodes += run.nodes
     assert nodes > 0
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_both_children_bound_their_own_colorings(seed):
+    problem = new_run(sparse_instance(seed, n=9, k=3, extra=4, cut=0)).problem
+    root, large = GraphBound(problem, problem.weight / 2), 2 * problem.weight.sum() + 1
+    sum(root.start())
+    for v in range(problem.n):
+        for up in False, True:
+            c, profits = v % problem.k, (problem.color == np.arange(problem.k)[:, None]) * problem.weight
+            profits[c, v] += large if up else -large
+            best = best_packing(problem.n, problem.edges.tolist(), profits.tolist()) - up * large
+            child = root.child(c, v, up)
+            for _ in range(8):
+                sum(child.round())
+            assert child.bound >= best - 1e-12 * large
 
 
 def test_negotiation_comes_near_the_optimum():
