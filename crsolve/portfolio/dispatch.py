@@ -69,7 +69,9 @@ def _announce(run: Run, problem: Problem, subject: str) -> None:
     if run.method == "auto":
         run.method, reason = choose(problem)
         size = counted(problem.n, "vertex")
-        logging.getLogger("crsolve").info(f"Chose the method {run.method} to open on {subject}: {size}, {reason}.")
+        logging.getLogger("crsolve").info(
+            f"Chose the method {run.method} to start with, for {subject}: {size}, {reason}."
+        )
 
 
 def _solve(run: Run) -> None:
