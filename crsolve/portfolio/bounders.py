@@ -38,8 +38,12 @@ class ArcCuts(Member):
     def claim(self, gap: float) -> float:
         if self.news.prices is None:
             return TUNING.trial_claim + self.wide_gap_claim()
-        overtaken = self.board[GraphPrices].bound < self.news.bound
-        return TUNING.lp_claim if overtaken or self._rounds >= TUNING.trial_rounds else TUNING.trial_claim
+        if self.board[GraphPrices].bound < min(self.news.bound, self.board[VertexCuts].bound):
+            return TUNING.lp_claim
+        if self._rounds < TUNING.trial_rounds:
+            return TUNING.trial_claim
+        stalled = self.board[VertexCuts].relaxation is not None
+        return max(TUNING.lp_claim, stalled * TUNING.last_resort_claim * min(gap / TUNING.far_gap, 1) ** 2)
 
     def steps(self) -> Iterator[float]:
         lp = ArcLp(self.run)

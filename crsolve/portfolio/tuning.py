@@ -42,6 +42,9 @@ class Tuning(NamedTuple):
     # The LP on arcs needs some rounds to show what it can do.
     trial_claim: float = 0.25
     trial_rounds: int = 10
+    # It is slow but the strongest, so it claims this once the other bounds are stuck at a gap too far for branching.
+    last_resort_claim: float = 0.8
+    far_gap: float = 18.0
     price_claim: float = 0.1
     leading_claim: float = 0.6
     root_claim: float = 0.1
