@@ -5,6 +5,7 @@ others run on SCIP, with the plugins. So does the paper's way of pricing.
 """
 
 import math
+import weakref
 from dataclasses import dataclass
 
 import numpy as np
@@ -38,6 +39,7 @@ class Search:
         self.run = run
         self._packing = Packing.of(run.problem, run.options.expanding)
         self._crew = Crew(run, self._packing)
+        weakref.finalize(self, self._crew.dismiss)
 
     @staticmethod
     def fits(problem: Problem) -> bool:

@@ -54,6 +54,11 @@ class Crew:
         for explorer in self.explorers:
             explorer.generation.suggest(prices, columns)
 
+    def dismiss(self) -> None:
+        """Free the tree and the lists of columns, which would otherwise wait for the garbage collector."""
+        self._searches.clear()
+        self.tree.clear()
+
     def _search(self, explorer: RunExplorer) -> Iterator[None]:
         if explorer is self.explorers[0]:
             explorer.consult(None)

@@ -26,7 +26,7 @@ class Tree:
     bound
         No solution that is better than the explorers' best earns more.
     stalled
-        Whether a tableau was given up, which ends the search with the tree still open.
+        Whether the search has ended with the tree still open, as when a tableau is given up.
     reach
         The distance from its level, in mean profits, up to which a node is closed. It follows the work that this takes.
     """
@@ -83,6 +83,11 @@ class Tree:
                 else:
                     successors = yield from self._split(explorer, node)
             self._replace(node, successors, explorer.target)
+
+    def clear(self) -> None:
+        """Forget the open nodes for good. The bound stays."""
+        self._queue.clear()
+        self.stalled = True
 
     def _replace(self, node: Subproblem, successors: list[Subproblem], target: float) -> None:
         with self._changed:

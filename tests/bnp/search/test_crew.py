@@ -92,3 +92,11 @@ def test_an_exception_in_a_thread_reaches_the_caller(engine, monkeypatch):
     monkeypatch.setattr(Pricing, "exact", lambda *_: 1 / 0)
     with pytest.raises(ZeroDivisionError):
         Search(new_run(0, heuristics=False, threads=2)[0]).advance(math.inf)
+
+
+def test_a_dropped_search_frees_its_nodes_at_once(engine):
+    run, best = new_run(0, heuristics=False)
+    search = Search(run)
+    tree = search._crew.tree
+    del search
+    assert not tree._queue and tree.bound >= best
