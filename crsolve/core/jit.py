@@ -94,7 +94,7 @@ class _Pauser(event.Listener):
 class _Announcer(event.Listener):
     def on_start(self, _: Any) -> None:
         if _watched.blocks and not any(compiled.is_set() for _clock, compiled in _watched.blocks):
-            logging.getLogger("crsolve").info("Compiling the kernels. This happens once and takes about half a minute.")
+            logging.getLogger("crsolve").info("Compiling the kernels. This happens once and takes up to a minute.")
         for _clock, compiled in _watched.blocks:
             compiled.set()
 
