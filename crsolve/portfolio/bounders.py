@@ -36,13 +36,12 @@ class ArcCuts(Member):
     _rounds = 0
 
     def claim(self, gap: float) -> float:
-        trial = TUNING.trial_claim * min(gap / TUNING.near_gap, 1)
         if self.news.prices is None:
-            return trial + self.wide_gap_claim()
+            return TUNING.trial_claim + self.wide_gap_claim()
         if self.board[GraphPrices].bound < min(self.news.bound, self.board[VertexCuts].bound):
             return TUNING.lp_claim
         if self._rounds < TUNING.trial_rounds:
-            return trial
+            return TUNING.trial_claim
         stalled = self.board[VertexCuts].relaxation is not None
         return max(TUNING.lp_claim, stalled * TUNING.last_resort_claim * min(gap / TUNING.far_gap, 1) ** 2)
 

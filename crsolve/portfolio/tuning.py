@@ -39,7 +39,7 @@ class Tuning(NamedTuple):
     # of negotiation while it ends within this share of the gap from the best coloring.
     wide_gap: float = 0.1
     keeping_up: float = 0.25
-    # The LP on arcs needs some rounds to show what it can do. It claims less for them within the near gap.
+    # The LP on arcs needs some rounds to show what it can do.
     trial_claim: float = 0.25
     trial_rounds: int = 10
     # It is slow but the strongest, so it claims this once the other bounds are stuck at a gap too far for branching.
