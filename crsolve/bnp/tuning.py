@@ -13,13 +13,16 @@ class Tuning(NamedTuple):
     # The most columns that local search adds per class and round. More mean fewer rounds, and more pivots in each.
     columns_per_class: int = 2
     # The basic columns per class from which the quick descent starts. More find better columns, at a linear cost.
-    starts: int = 6
+    starts: int = 7
     # The same for the tabu search, which runs when the descent fails. More leave fewer calls of the exact search.
     deep_starts: int = 10
     # The moves without a gain after which the tabu search gives up a start. More search deeper.
-    patience: int = 4
+    patience: int = 2
     # The weight of the stability center in the smoothed duals, from 0 (no smoothing) to below 1.
     smoothing: float = 0.7
+    # The first stability center at the root: each vertex's dual is this fraction of its highest profit. With 0, the
+    # first rounds price sets that are far too large.
+    first_duals: float = 0.7
     # Column generation ends at a node that cannot be pruned once the classes' reduced profits add up to less than this
     # many mean profits. A larger value branches sooner, on a less accurate LP.
     accuracy: float = 0.06
@@ -57,7 +60,7 @@ class Tuning(NamedTuple):
     perturbation: float = 1e-5
     # The first penalty, in mean profits, on a column that violates the branching decisions. It grows tenfold for as
     # long as such a column is used. A larger value saves those repeats, and disturbs the duals more.
-    penalty: float = 1.5
+    penalty: float = 1.1
 
     # --- The score of a branching candidate h_vc: see `common.branching` ---
     # Added to the vertex's dual, in mean profits. A larger value makes the duals matter less.
@@ -134,7 +137,7 @@ class Tuning(NamedTuple):
     # The efforts from the root's LP point, which are tried in turn while the gap is wide. Other nodes use the last.
     efforts: tuple[float, ...] = (0.05, 0.3, 1.0, 2.0)
     # Its fraction of all work below the root, per square of the root's gap in mean profits.
-    annealing_share: float = 0.1
+    annealing_share: float = 0.15
     # The lower limit on that fraction.
     least_annealing: float = 0.06
     # The upper limit on that fraction.

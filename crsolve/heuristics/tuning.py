@@ -22,16 +22,16 @@ class Tuning(NamedTuple):
     # The schedule when it starts from the original colors.
     fresh: Schedule = Schedule(3000, 0.4, 0.12, 0.03)
     # The schedule when it starts from an LP solution.
-    guided: Schedule = Schedule(1000, 0.2, 0.14, 0.05)
+    guided: Schedule = Schedule(1000, 0.23, 0.16, 0.05)
     # The probability that a move proposes the vertex's original color, and not a neighbor's.
-    own_color_share: float = 0.25
+    own_color_share: float = 0.38
     # The moves between two checks of the limits. More save calls, and react later to a time limit.
     batch_moves: int = 20_000
     # An LP solution h multiplies the odds of color c at vertex v by (h_vc + bias_floor) ** bias_power. A larger power
     # keeps the search closer to h.
-    bias_power: float = 0.3
+    bias_power: float = 0.4
     # A larger floor makes it easier to take a color that has h_vc = 0.
-    bias_floor: float = 0.005
+    bias_floor: float = 0.003
 
     # --- The annealer on paths (path_annealing.py). Costs and temperatures are in typical weights.
     # The most links in one move. Longer chains find more, and cost more when they fail.

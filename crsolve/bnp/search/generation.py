@@ -56,7 +56,9 @@ class ColumnGeneration:
         self.pricing = pricing
         self.packing = pricing.packing
         self.stop = stop
-        self._center = np.zeros(0)  # The stability center of dual smoothing: the last smoothed duals.
+        # The stability center of dual smoothing: a guess at first, and then the last smoothed duals.
+        guess = TUNING.first_duals * self.packing.profit.max(axis=0, initial=0)
+        self._center = np.append(guess, np.zeros(self.packing.k))
         self._suggested = self._none = Columns.empty(0, self.packing.n)
         self._lp_work = 0.0
         self._first_penalty = min(TUNING.penalty * self.packing.unit, self.packing.big_m)
@@ -87,8 +89,8 @@ class ColumnGeneration:
         packing = self.packing
         lp = node.lp = node.lp.copy()
         penalty, changed = self._first_penalty, True
-        if not len(self._suggested.label):
-            self._center = (node.duals if len(node.duals) else lp.duals).copy()
+        if len(node.duals) and not len(self._suggested.label):
+            self._center = node.duals.copy()
         node.duals = lp.duals
         new = self._none
         record, idle = -math.inf, 0
@@ -160,7 +162,7 @@ class ColumnGeneration:
         accuracy = min(accuracy * packing.unit, TUNING.tailing_off * (value - target + packing.integral))
         if self.pricing.heuristic:
             enough = accuracy if value >= target else TUNING.tailing_off * (target - value)
-            self._center = smoothed(node.duals, self._center if len(self._center) else node.duals)
+            self._center = smoothed(node.duals, self._center)
             for center in (self._center, None):
                 found, gain = self.pricing.local(decisions, starts, active, node.duals, center)
                 if gain > max(enough, _LEAST_GAIN * packing.unit) and len(found.label):
@@ -171,7 +173,10 @@ class ColumnGeneration:
             goal = packing.target(math.floor(goal))
         if goal > node.bound and target > -math.inf and not accurate:
             return self._none
-        best = node.duals[packing.n :] + np.maximum(self._parts * (goal - value), 2 * packing.tolerance)
+        # Each cut-off is above the rounding errors. Those margins come out of the difference, or else the cut-offs
+        # could add up to the goal, and a node whose LP solution is the incumbent would never be pruned.
+        margin = 2 * packing.tolerance
+        best = node.duals[packing.n :] + margin + self._parts * max(goal - value - packing.k * margin, 0)
         while (best_columns := self.pricing.exact(decisions, node.duals, best, self.stop)) is None:
             yield
         node.multipliers = np.concatenate((node.duals[: packing.n], best))
