@@ -20,6 +20,8 @@ from numba import njit
 from numba.core import event
 from numba.core.dispatcher import Dispatcher
 
+from crsolve.core.linking import LinkOnlyCompiler
+
 Function = Callable[..., Any]
 
 # The seconds of compiling after which the user is told why nothing seems to happen.
@@ -30,9 +32,10 @@ _COMMON: dict[str, Any] = {
     "nogil": True,
     "error_model": "numpy",
     "no_cfunc_wrapper": True,
+    "no_rewrites": True,  # They speed up expressions on whole arrays, which no kernel has.
     "fastmath": {"reassoc", "contract"},
 }
-_BARE: dict[str, Any] = {"_nrt": False, "no_cpython_wrapper": True}
+_BARE: dict[str, Any] = {"_nrt": False, "no_cpython_wrapper": True, "pipeline_class": LinkOnlyCompiler}
 
 
 def kernel(function: Function) -> Function:
