@@ -6,7 +6,7 @@ and so must never decide what is pruned.
 """
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -28,9 +28,16 @@ _LARGE_TOTAL = 1e6
 
 
 def branch_and_cut(
-    run: Run, formulation: Formulation, primal: PrimalHeuristic | None, settings: Mapping[str, Any] | None = None
+    run: Run,
+    formulation: Formulation,
+    primal: PrimalHeuristic | None,
+    settings: Mapping[str, Any] | None = None,
+    prepare: Callable[[Model, list[Variable]], None] = lambda model, variables: None,
 ) -> None:
-    """Improve the run until it is done. ``primal`` anneals from LP points; ``settings`` are SCIP parameters."""
+    """Improve the run until it is done. ``primal`` anneals from LP points; ``settings`` are SCIP parameters.
+
+    ``prepare`` may add further plugins. It gets the model, and the variables of the formulation's columns.
+    """
     if run.poll():
         return
     with new_model(run.options.seed) as model:
@@ -43,6 +50,7 @@ def branch_and_cut(
             model.includeHeur(
                 _AnnealingHeuristic(incumbent, primal), "annealing", "anneals from the LP", "A", timingmask=timing
             )
+        prepare(model, variables)
         search(model, run)
 
 
@@ -126,7 +134,7 @@ class _IncumbentHandler(Handler):
 
     @guarded(SCIP_RESULT.INFEASIBLE)
     def consenfolp(self, constraints: Any, nusefulconss: int, solinfeasible: bool) -> dict[str, Any]:
-        bound = -self.model.getLPObjVal()
+        bound = -self.model.getSolObjVal(None)  # Unlike getLPObjVal, this counts what presolving has fixed.
         self._offer(self.lp_point())
         return self._prune_or_branch(bound)
 

@@ -139,7 +139,8 @@ def watch(model: Model, stop: Callable[[], Any], report: Callable[[], Any] = lam
     ``stop`` is also asked after each round of presolving, when SCIP has no bound to report yet. ``events`` are further
     SCIP event types at which to call both.
     """
-    model.includeEventhdlr(_Monitor(stop, report, events), "monitor", "reports progress and obeys the limits")
+    monitor = _Monitor(stop, report, events)  # A model may have several, and each needs a name of its own.
+    model.includeEventhdlr(monitor, f"monitor_{id(monitor)}", "reports progress and obeys the limits")
 
 
 class _Monitor(Eventhdlr):

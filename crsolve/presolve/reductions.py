@@ -8,7 +8,7 @@
    interacts with no other needs no search: it takes the heaviest connected component of its domain.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
@@ -140,9 +140,21 @@ class Split:
 
 def split(problem: Problem) -> Split | None:
     """The parts of a problem, or None if its domains are too large to list."""
-    color = np.where(problem.weight > 0, problem.color, UNCOLORED).astype(np.int32)
-    pairs = spans(problem.graph, color, MAX_PAIRS)
+    pairs = _domain_pairs(problem)
     return None if pairs is None else Split(problem, *pairs)
+
+
+def with_domains(problem: Problem) -> Problem:
+    """The problem with each color held to its domain, or as it is if the domains are too large to list."""
+    if (pairs := _domain_pairs(problem)) is None:
+        return problem
+    colors, vertices = pairs
+    domains = np.split(vertices, np.searchsorted(colors, np.arange(1, problem.k)))
+    return replace(problem, domains=tuple(map(np.sort, domains)))
+
+
+def _domain_pairs(problem: Problem) -> tuple[Ints, Ints] | None:
+    return spans(problem.graph, np.where(problem.weight > 0, problem.color, UNCOLORED).astype(np.int32), MAX_PAIRS)
 
 
 def color_bounds(problem: Problem) -> Floats:

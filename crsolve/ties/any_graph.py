@@ -7,21 +7,25 @@ problem that has become easier: the vertices that no optimum keeps have lost the
    are contracted in all later solves (see `contracted`).
 2. Local search moves among the optima, and so shows that vertices are tied.
 3. When it finds nothing more, an exact solve with bonuses (see `search`) finds another optimum or ends the stage.
+   On a network, such a solve can be far harder than the first. The branch-and-cut of `changes` then takes over.
 
-The effort of the first two is set by the duration of the exact solves. The verdicts do not depend on it.
+The effort of each means is set by the duration of the exact solves. The verdicts do not depend on it.
 """
 
 import itertools
 import logging
+import math
 import threading
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from functools import partial
 
 import numpy as np
 
 from crsolve.core.pieces import components
 from crsolve.core.problem import BigInts, Problem
 from crsolve.core.run import Run
+from crsolve.core.shape import is_forest
 from crsolve.graph import UNCOLORED, Bools, Graph, Ints, simple_edges
 from crsolve.heuristics.finish import tidy
 from crsolve.heuristics.path_annealing import PathAnnealer
@@ -69,9 +73,13 @@ class GraphTies:
                 return Verdicts(np.zeros(len(color), bool), color >= 0, [])
             self.labels, groups = exact, self._groups()
             search = self._search = TieSearch(color, self.weights.tolist(), self._optimum(exact), groups[color])
+            patience = max(TUNING.bonus_patience * self._solve_seconds, TUNING.least_bonus_seconds)
             for stage in exact != color, exact == color:
                 if run.options.reductions and self._is_slow and (search.undecided & stage).any():
                     self._fix(search)
+                if self._suits_cuts():
+                    search.decide(partial(self._solve_with_bonuses, seconds=patience), stage)
+                    self._decide_by_cuts(search, stage)
                 search.decide(self._solve_with_bonuses, stage)
             weightless = (color >= 0) & (self.weights == 0) & (exact == color)
             needed, finished = self._needed(weightless, groups)
@@ -108,13 +116,37 @@ class GraphTies:
             untied[vertices] = True
             search.undecided &= ~untied[child.image]
 
-    def _solve_with_bonuses(self, weights: list[int]) -> Optimum | None:
-        """A coloring that beats the known optima under these weights, or a proved best one, or None at a limit."""
+    def _suits_cuts(self) -> bool:
+        """Whether the search of `changes` can take over: the model with cuts has proved the optimum, and exactly so."""
+        run, problem = self.run, self.run.problem
+        return run.method == "arborescence" and run.options.reductions and problem.integral and not is_forest(problem)
+
+    def _decide_by_cuts(self, search: TieSearch, stage: Bools) -> None:
+        candidates, weights = search.undecided & stage & (self.weights > 0), self.weights * search.may_be_kept
+        if not candidates.any() or (child := self._new_run(self.color, weights)) is None:
+            return
+        with child.clock.paused():  # These load SCIP.
+            from crsolve.arborescence.exact import fits
+            from crsolve.ties.changes import Decided, decide_by_cuts
+
+        def record(decided: Decided) -> None:
+            vertices = np.isin(child.image, decided.vertices)
+            search.tied |= vertices & decided.tied
+            search.undecided &= ~vertices
+
+        if fits(child.problem):
+            decide_by_cuts(child, child.restrict(self.labels), np.bincount(child.image, candidates) > 0, record)
+
+    def _solve_with_bonuses(self, weights: list[int], seconds: float = math.inf) -> Optimum | None:
+        """A coloring that beats the known optima under these weights, or a proved best one.
+
+        Returns None at a limit, or if the exact solve takes more than the ``seconds``.
+        """
         if (child := self._new_run(self.color, weights)) is None:
             return None
         # Going on from the last optimum reaches the ones near it, which may be far from the first.
         child.offer(child.restrict(self._last_found))
-        if not (self._search_locally(child) or self._search_exactly(child)):
+        if not (self._search_locally(child) or self._search_exactly(child, seconds)):
             return None
         self._last_found = child.lifted()
         return self._optimum(self._last_found, child.exact)
@@ -140,8 +172,8 @@ class GraphTies:
             self._slowest_success = max(self._slowest_success, seconds)
         return child.value > start
 
-    def _search_exactly(self, child: ContractedRun) -> bool:
-        """Run the method, and return whether it has beaten the incumbent or proved it optimal.
+    def _search_exactly(self, child: ContractedRun, seconds: float) -> bool:
+        """Run the method for so many seconds, and return whether it has beaten the incumbent or proved it optimal.
 
         Once it has beaten the incumbent, another solve has to follow anyway. So it stops a moment later.
         """
@@ -152,7 +184,7 @@ class GraphTies:
             if child.value > start:
                 child.deadline = min(child.deadline, clock.elapsed() + TUNING.grace_seconds)
 
-        child.listener = listen
+        child.listener, child.deadline = listen, min(child.deadline, began + seconds)
         child.search(dispatch.run_method)
         self._solve_seconds = clock.elapsed() - began
         return child.exact or child.value > start

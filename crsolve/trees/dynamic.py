@@ -69,7 +69,7 @@ def _partial_solution(tables: Iterable[_StateTable]) -> Any:
 
 
 def _order(part: TreePart, v: int) -> list[int]:
-    """The children, with those that side a color next to each other, so that few colors are open at a time."""
+    """The children, with those that share a color next to each other, so that few colors are open at a time."""
     children, joins = part.children[v], part.joins[v]
     if len(children) <= 2:
         return children
