@@ -19,7 +19,7 @@ from crsolve.graph import UNCOLORED, Bools, Floats, Graph, Ints, Longs
 from crsolve.plugins.side_constraints.variables import MasterVariables, is_integer, is_zero
 from crsolve.plugins.tuning import TUNING
 
-_Rows = tuple[Longs, Longs, Floats, Floats, Floats]  # From ``start`` to ``upper`` of a `_AnnealingState`.
+_Rows = tuple[Longs, Longs, Floats, Floats, Floats]  # From ``start`` to ``upper`` of an `_AnnealingState`.
 
 
 class _AnnealingState(NamedTuple):
